@@ -25,6 +25,7 @@ if _CONFIG.DISABLE_JIT:
 
 # Kernels allocate nothing, so numba's reference counting (_nrt) would be pure overhead.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS["fastmath"] = False  # if left unsaid, a helper takes that of its first caller, and is cached so
 _HELPER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}  # saves a third of the compilation
 # Machines that share a home folder must not share machine code.
 _PROCESSOR = repr((binding.get_host_cpu_name(), binding.get_host_cpu_features(), _CONFIG.CPU_NAME))

@@ -80,33 +80,70 @@ vec, spread = _lanewise(_assemble), _lanewise(lambda builder, x: x)
 if_less = _lanewise(lambda builder, a, b, yes, no: builder.select(builder.fcmp_ordered("<", a, b), yes, no))
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, vector: Any) -> Any:
-    data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
+@_lanewise
+def push_less(builder: Any, bits: Any, a: Any, b: Any) -> Any:
+    """Shift the bits of a lane up by one, and set the lowest if a < b."""
+    whole = builder.bitcast(bits, ir.VectorType(ir.IntType(64), 4))
+    pushed = builder.sub(builder.add(whole, whole), builder.sext(builder.fcmp_ordered("<", a, b), whole.type))
+    return builder.bitcast(pushed, _LLVM)
+
+
+def _address(context: Any, builder: Any, kind: Any, memory: Any, index: Any, pointee: Any) -> Any:
+    """Item number `index`, were the record or contiguous array `memory` made of `pointee`s."""
+    data = (
+        memory if isinstance(kind, types.Record) else context.make_array(kind)(context, builder, memory).data
+    )
+    return builder.gep(builder.bitcast(data, pointee.as_pointer()), [index])
 
 
 @intrinsic
-def load(_: Any, array: Any, index: Any) -> Any:
-    """The vector number `index` of a contiguous array of doubles."""
+def load(_: Any, memory: Any, index: Any) -> Any:
+    """The vector number `index` of a record or a contiguous array."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(
-            builder.gep(_address(context, builder, array, args[0], _INDEX(0), _LLVM), [args[1]]), align=8
-        )
+        return builder.load(_address(context, builder, memory, args[0], args[1], _LLVM), align=8)
 
-    return _VEC(array, types.int64), generate
+    return _VEC(memory, types.int64), generate
 
 
 @intrinsic
-def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+def store(_: Any, memory: Any, index: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(
-            args[2],
-            builder.gep(_address(context, builder, array, args[0], _INDEX(0), _LLVM), [args[1]]),
-            align=8,
-        )
+        builder.store(args[2], _address(context, builder, memory, args[0], args[1], _LLVM), align=8)
 
-    return types.void(array, types.int64, _VEC), generate
+    return types.void(memory, types.int64, _VEC), generate
+
+
+@intrinsic
+def shifted(_: Any, record: Any, count: Any) -> Any:
+    """The record that starts `count` doubles further on in memory."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        start = _address(context, builder, record, args[0], args[1], ir.DoubleType())
+        return builder.bitcast(start, args[0].type)
+
+    return record(record, types.int64), generate
+
+
+@intrinsic
+def for_rows(typing: Any, function: Any, record: Any, count: Any) -> Any:
+    """Call `function` on a record shifted by 0 up to `count` doubles, in a loop that is sure to vectorise."""
+    call = function.get_call_type(typing, (record,), {})
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        with cgutils.for_range(builder, args[2]) as loop:
+            start = _address(context, builder, record, args[1], loop.index, ir.DoubleType())
+            context.get_function(function, call)(builder, [builder.bitcast(start, args[1].type)])
+            latch, module = builder.block, builder.module
+        hints = [["llvm.loop.vectorize.width", _INDEX(4)], ["llvm.loop.unroll.disable"]]
+        node = ir.MDValue(module, [], str(len(module.metadata)))
+        node.operands = (
+            node,
+            *map(module.add_metadata, hints),
+        )  # LLVM wants a loop's hints to name themselves
+        latch.terminator.set_metadata("llvm.loop", node)
+
+    return types.void(function, record, types.int64), generate
 
 
 @intrinsic
@@ -118,18 +155,18 @@ def entry(_: Any, vector: Any, index: Any) -> Any:
 
 @intrinsic
 def columns(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
-    """The x, y and z of four points."""
+    """The transpose: for four points, their x, y, z and idle entries."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         even, odd = (
             [_shuffle(builder, *args[i : i + 2], k, k + 4, k + 2, k + 6) for i in (0, 2)] for k in (0, 1)
         )
-        parts = [(*even, 0, 1, 4, 5), (*odd, 0, 1, 4, 5), (*even, 2, 3, 6, 7)]
+        parts = [(*pair, k, k + 1, k + 4, k + 5) for k in (0, 2) for pair in (even, odd)]
         return context.make_tuple(
             builder, signature.return_type, [_shuffle(builder, *part) for part in parts]
         )
 
-    return types.UniTuple(_VEC, 3)(a, b, c, d), generate
+    return types.UniTuple(_VEC, 4)(a, b, c, d), generate
 
 
 @intrinsic
@@ -137,10 +174,10 @@ def copy_eight(_: Any, source: Any, start: Any, target: Any, end: Any, plus: Any
     """``target[end : end + 8] = source[start : start + 8] + plus``, for 32-bit integers."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        eight = ir.VectorType(_INDEX, 8)
-        values = builder.load(_address(context, builder, source, args[0], args[1], eight), align=4)
-        values = builder.add(values, _widen(builder, args[4], 8))
-        builder.store(values, _address(context, builder, target, args[2], args[3], eight), align=4)
+        eight = ir.VectorType(_INDEX, 8).as_pointer()
+        here = builder.bitcast(_address(context, builder, source, args[0], args[1], _INDEX), eight)
+        there = builder.bitcast(_address(context, builder, target, args[2], args[3], _INDEX), eight)
+        builder.store(builder.add(builder.load(here, align=4), _widen(builder, args[4], 8)), there, align=4)
 
     return types.void(source, types.int64, target, types.int64, types.int32), generate
 

@@ -121,7 +121,7 @@ def predict(state: State, i: int, search: int) -> None:
     for k in range(0, size, 4):
         (q0, p0), (q1, p1) = _relative(state, k, q, p), _relative(state, k + 1, q, p)
         (q2, p2), (q3, p3) = _relative(state, k + 2, q, p), _relative(state, k + 3, q, p)
-        (x, y, z), (u, v, w) = columns(q0, q1, q2, q3), columns(p0, p1, p2, p3)
+        (x, y, z, _), (u, v, w, _) = columns(q0, q1, q2, q3), columns(p0, p1, p2, p3)
         speed2, along = u * u + v * v + w * w, x * u + y * v + z * w
         # By the cross product, since b² − ac loses the square of a long flight's digits.
         a, b, c = y * w - z * v, z * u - x * w, x * v - y * u

@@ -17,9 +17,9 @@ class Disk(Record):
     vx: float
     vy: float
     last: float  # time of this disk's last collision
+    wait: float  # from the pair's reference time to its collision; apart, as at low density t + 1 == t
     gap: float  # x separation of the pair
     offset: float  # y separation of the pair, in widths, within ±1/2
-    wait: float  # from the pair's reference time to its collision; apart, as at low density t + 1 == t
     sx: float  # the unit vector σ at that collision
     sy: float
 
@@ -54,27 +54,31 @@ def _entry_time(x: float, y: float, u: float, w: float, speed2: float, per_speed
 
 
 @inline
-def next_contact(gap: float, offset: float, u: float, w: float, box: Box) -> tuple[float, float, float]:
-    """The wait until a pair with relative velocity (u, w) collides, and σ at that moment.
+def reach_wall(gap: float, offset: float, u: float, w: float, box: Box) -> tuple[float, float, float]:
+    """The wait until a pair with relative velocity (u, w) is within 2 along x, and its separation then."""
+    x = max(gap, box.closest)
+    closing = u < 0
+    approach = max(x - 2, 0.0) / (-u if closing else math.inf)
+    turns = approach * (w * box.per_width)
+    # On a long enough flight the phase depends on digits of w that no double holds. Its last digits
+    # stand in for them, which amounts to changing w by less than 2**-36 of itself.
+    phase = _wrap(w * 2.0**26) if abs(turns) > _TURNS_RESOLVED else offset + turns
+    return approach, min(x, 2.0 if closing else math.inf), _wrap(phase) * box.width
+
+
+@inline
+def meet_wall(
+    approach: float, x: float, near: float, u: float, w: float, box: Box
+) -> tuple[float, float, float]:
+    """From there, the whole wait until the pair collides, and σ at that moment.
 
     The periodic images of the left disk form a scalloped wall within x < 2. Once there, the pair
     cannot cross the crest of a scallop, so only the two images on either side can be hit, and the
     earlier hit is on an exposed arc.
     """
-    speed2 = u * u + w * w
-    per_speed2 = 1 / speed2
-    x = max(gap, box.closest)
-    closing = u < 0
-    approach = max(x - 2, 0.0) / (-u if closing else math.inf)
-    x = min(x, 2.0 if closing else math.inf)
-    turns = approach * (w * box.per_width)
-    # On a long enough flight the phase depends on digits of w that no double holds. Its last digits
-    # stand in for them, which amounts to changing w by less than 2**-36 of itself.
-    phase = _wrap(w * 2.0**26) if abs(turns) > _TURNS_RESOLVED else offset + turns
-    near = _wrap(phase) * box.width
-    far = near - math.copysign(box.width, near)
-    to_near = _entry_time(x, near, u, w, speed2, per_speed2)
-    to_far = _entry_time(x, far, u, w, speed2, per_speed2)
+    speed2, far = u * u + w * w, near - math.copysign(box.width, near)
+    to_near = _entry_time(x, near, u, w, speed2, 1 / speed2)
+    to_far = _entry_time(x, far, u, w, speed2, 1 / speed2)
     time = min(to_near, to_far)
     y = near if to_near <= to_far else far
     return approach + max(time, 0.0), 0.5 * (x + u * time), 0.5 * (y + w * time)
@@ -83,12 +87,18 @@ def next_contact(gap: float, offset: float, u: float, w: float, box: Box) -> tup
 @inline
 def predict(left: Disk, right: Disk, box: Box) -> None:
     u, w = right.vx - left.vx, right.vy - left.vy
-    left.wait, left.sx, left.sy = next_contact(left.gap, left.offset, u, w, box)
+    approach, x, y = reach_wall(left.gap, left.offset, u, w, box)
+    left.wait, left.sx, left.sy = meet_wall(approach, x, y, u, w, box)
+
+
+@inline
+def ticks(time: float, box: Box) -> float:
+    return min(time, box.horizon * 1.5) * box.ticks_per_time
 
 
 @inline
 def key(time: float, pair: int, box: Box) -> float:
-    return event_key(min(time, box.horizon * 1.5) * box.ticks_per_time, pair, box.index_bits)
+    return event_key(ticks(time, box), pair, box.index_bits)
 
 
 @inline
@@ -138,21 +148,6 @@ def flights(left: Disk, right: Disk) -> tuple[float, float]:
 
 
 @inline
-def drift(gap: float, offset: float, u: float, w: float, time: float, box: Box) -> tuple[float, float]:
-    """A pair's gap and offset after free flight."""
-    return gap + u * time, _wrap(offset + w * box.per_width * time)
-
-
-@inline
-def impulse(sx: float, sy: float, u: float, w: float) -> tuple[float, float]:
-    """The momentum that the left disk gains, σ (σ·Δp)."""
-    # The normal is given a length away from 1, where doubles round unevenly and the energy would creep.
-    nx, ny = sx * sx, sx * sy
-    size = (nx * u + ny * w) / (nx * nx + ny * ny)
-    return size * nx, size * ny
-
-
-@inline
 def reschedule(tree: np.ndarray, i: int, j: int, k: int, keys: tuple[float, float, float]) -> None:
     """Give three consecutive pairs their new keys."""
     leaves = len(tree) // 2
@@ -167,24 +162,30 @@ def reschedule(tree: np.ndarray, i: int, j: int, k: int, keys: tuple[float, floa
 @inline
 def _drift_to_now(left: Disk, right: Disk, box: Box) -> None:
     u, w, time = right.vx - left.vx, right.vy - left.vy, box.now - max(left.last, right.last)
-    left.gap, left.offset = drift(left.gap, left.offset, u, w, time, box)
+    left.gap, left.offset = left.gap + u * time, _wrap(left.offset + w * box.per_width * time)
+
+
+@inline
+def bounce(outer_left: Disk, left: Disk, right: Disk, outer_right: Disk, box: Box) -> None:
+    """The middle two of four disks touch at ``box.now``, and the left one gains the momentum σ (σ·Δp)."""
+    _drift_to_now(outer_left, left, box)
+    _drift_to_now(right, outer_right, box)
+    # The normal is given a length away from 1, where doubles round unevenly and the energy would creep.
+    nx, ny = left.sx * left.sx, left.sx * left.sy
+    size = (nx * (right.vx - left.vx) + ny * (right.vy - left.vy)) / (nx * nx + ny * ny)
+    left.vx, left.vy = left.vx + size * nx, left.vy + size * ny
+    right.vx, right.vy = right.vx - size * nx, right.vy - size * ny
+    left.last = right.last = box.now
+    left.gap, left.offset = 2 * left.sx, 2 * left.sy * box.per_width
 
 
 @inline
 def collide(disks: Rows[Disk], tree: np.ndarray, box: Box, j: int) -> None:
-    """Bounce pair j, which touches at ``box.now``, and reschedule it and the pairs on either side."""
+    """Bounce pair j, and reschedule it and the pairs on either side."""
     n, now = len(disks), box.now
     i, k = left_of(j, n), right_of(j, n)
     outer_left, left, right, outer_right = at(disks, i), at(disks, j), at(disks, k), at(disks, right_of(k, n))
-    _drift_to_now(outer_left, left, box)
-    _drift_to_now(right, outer_right, box)
-
-    push_x, push_y = impulse(left.sx, left.sy, right.vx - left.vx, right.vy - left.vy)
-    left.vx, left.vy = left.vx + push_x, left.vy + push_y
-    right.vx, right.vy = right.vx - push_x, right.vy - push_y
-    left.last = right.last = now
-    left.gap, left.offset = 2 * left.sx, 2 * left.sy * box.per_width
-
+    bounce(outer_left, left, right, outer_right, box)
     predict(outer_left, left, box)
     predict(right, outer_right, box)
     # The pair that has just parted can only meet the next image along its way, and seldom does.

@@ -1,154 +1,159 @@
 """Eight independent gases stepped together, one in each lane of the processor's vector registers.
 
-A lone gas is slow because each collision waits on the one before. Here a step gathers the eight
-colliding neighbourhoods into rows, computes on whole rows in loops that the compiler vectorises, and
-scatters the results. Each gas follows exactly the trajectory that loop.py would give it.
+A lone gas is slow because each collision waits on the one before. Here a step pulls the eight colliding
+neighbourhoods into rows, computes on all at once, and pushes the results back. Each gas follows exactly the
+trajectory that loop.py would give it.
 """
 
-from collections import namedtuple
 from typing import Any
 
 import numpy as np
 
-from .._jit import Rows, at, inline, kernel, zeros
+from .._jit import Rows, at, inline, kernel, to_bits, zeros
+from .._simd import for_rows, shifted
+from .._tournament import BEYOND_EPOCH, event_key
 from . import events, loop, region, scan, tangent
 from .loop import Counts, State
-from .scan import LANES, Scan, new_scan
+from .rows import COMPONENT, DISK, LANES, Row, colliding, new_workspace, place, pull, push
+from .scan import Scan
 from .trajectory import Trajectory
-
-_Box = namedtuple("_Box", "width per_width closest")  # by value: a record could alias the rows
-_Work = np.record
-
-# Entry `place * LANES + lane`. Places 0 to 3 are consecutive disks, of which 1 and 2 collide; a pair has
-# the place of its left disk.
-_WORK = np.dtype(
-    [("disk", int, 4 * LANES), ("vx", float, 4 * LANES), ("vy", float, 4 * LANES)]
-    + [
-        (name, float, 3 * LANES)
-        for name in ("gap", "offset", "age", "wait", "sx", "sy", "qx", "qy", "px", "py")
-    ]
-    + [("scale", int, 3 * LANES), ("impact", float, LANES)],
-    align=True,
-)
 
 
 @inline
-def _lane(gases: Any, i: int) -> State:
+def _gas(gases: Any, i: int) -> State:
     """One gas, from a state whose arrays have the gases along their first axis."""
     watching = region.Region(gases.region.watch[i], gases.region.entries[i], gases.region.members[i])
     return State(gases.disks[i], gases.tree[i], gases.box[i], gases.vector[i], watching, gases.partners[i])
 
 
 @inline
-def _gather(work: _Work, lane: int, gas: State) -> None:
-    disks, box, vector = gas.disks, gas.box[0], gas.vector
-    n, j = len(disks), events.next_pair(gas.tree, box)
+def _locate(row: Row) -> None:
+    (left, right), n = colliding(row, 0), row.n
+    j = to_bits(left.key) & ((1 << row.index_bits) - 1)
     k = events.right_of(j, n)
-    ring = events.left_of(j, n), j, k, events.right_of(k, n)
-    for place in range(4):
-        disk, row = at(disks, ring[place]), np.uint64(place * LANES + lane)
-        work.disk[row], work.vx[row], work.vy[row] = ring[place], disk.vx, disk.vy
-        if place == 0 or place == 2:
-            work.gap[row], work.offset[row] = disk.gap, disk.offset
-            work.age[row] = box.now - max(disk.last, at(disks, ring[place + 1]).last)
-        if place == 1:
-            work.sx[row], work.sy[row] = disk.sx, disk.sy
-        if place == 1 or place == 2:
-            part = at(vector, ring[place])
-            work.qx[row], work.qy[row], work.px[row], work.py[row] = part.qx, part.qy, part.px, part.py
-            work.scale[row] = part.scale
+    left.disk, right.disk = row.start + j, row.start + k
+    row.disk, place(row, 3).disk = row.start + events.left_of(j, n), row.start + events.right_of(k, n)
 
 
 @inline
-def _compute(work: _Work, box: events.Box, lanes: int) -> None:
-    """The arithmetic of events.collide and tangent.scatter.
+def _fly(row: Row) -> None:
+    left, right = colliding(row, 0)
+    loop.fly_to_contact(left, right, left, right, left)
 
-    `lanes` is an argument because a loop of constant length would be unrolled, not vectorised.
-    """
-    vx, vy, gap, offset = work.vx, work.vy, work.gap, work.offset
-    qx, qy, px, py, scale = work.qx, work.qy, work.px, work.py, work.scale
-    for lane in range(min(lanes, LANES)):
-        a, b, c = lane + LANES, lane + 2 * LANES, lane + 3 * LANES
-        gap[lane], offset[lane] = events.drift(
-            gap[lane], offset[lane], vx[a] - vx[lane], vy[a] - vy[lane], work.age[lane], box
+
+@inline
+def _collide(row: Row) -> None:
+    left, right = colliding(row, 0)
+    sx, sy, u, w = left.sx, left.sy, right.vx - left.vx, right.vy - left.vy
+    left.impact, row.now, right.now = abs(sx * u + sy * w), left.now, left.now
+    events.bounce(row, left, right, place(row, 3), left)
+    tangent.scatter(left, right, sx, sy, tangent.kick_matrix(sx, sy, u, w))
+
+
+@inline
+def _reach(row: Row) -> None:
+    u, w = place(row, 1).vx - row.vx, place(row, 1).vy - row.vy
+    row.wait, row.sx, row.sy = events.reach_wall(row.gap, row.offset, u, w, row)
+
+
+@inline
+def _meet(row: Row) -> None:
+    u, w = place(row, 1).vx - row.vx, place(row, 1).vy - row.vy
+    row.wait, row.sx, row.sy = events.meet_wall(row.wait, row.sx, row.sy, u, w, row)
+
+
+@inline
+def _ticks(row: Row) -> None:
+    row.ticks = events.ticks(row.now + row.wait, row)
+
+
+@inline
+def _step(work: Row, gases: Any, table: Scan | None, arrived: bool) -> None:
+    """Carry out the collisions whose keys are in the workspace."""
+    for_rows(_locate, work, LANES)
+    pull(work, gases.disks, DISK, 0, 3)
+    pull(work, gases.vector, COMPONENT, 1, 2)
+    if not arrived:
+        for_rows(_fly, work, LANES)
+    for_rows(_collide, work, LANES)
+    # A prediction goes in three short loops, so that the processor can overlap the rows.
+    for_rows(_reach, work, 3 * LANES)
+    for_rows(_meet, work, 3 * LANES)
+    for_rows(_ticks, work, 3 * LANES)
+    push(work, gases.disks, DISK, 0, 2)
+    push(work, gases.vector, COMPONENT, 1, 2)
+    for lane in range(work.lanes):
+        outer, (left, right), bits = shifted(work, lane), colliding(work, lane), work.index_bits
+        i, j, k = outer.disk - left.start, left.disk - left.start, right.disk - left.start
+        keys = (
+            event_key(outer.ticks, i, bits),
+            event_key(left.ticks, j, bits),
+            event_key(right.ticks, k, bits),
         )
-        gap[b], offset[b] = events.drift(gap[b], offset[b], vx[c] - vx[b], vy[c] - vy[b], work.age[b], box)
-        sx, sy, u, w = work.sx[a], work.sy[a], vx[b] - vx[a], vy[b] - vy[a]
-        push_x, push_y = events.impulse(sx, sy, u, w)
-        vx[a], vy[a], vx[b], vy[b] = vx[a] + push_x, vy[a] + push_y, vx[b] - push_x, vy[b] - push_y
-        gap[a], offset[a], work.impact[lane] = 2 * sx, 2 * sy * box.per_width, abs(sx * u + sy * w)
-
-        left, right = (qx[a], qy[a], px[a], py[a]), (qx[b], qy[b], px[b], py[b])
-        kick = tangent.kick_matrix(sx, sy, u, w)
-        left, right, scale[a] = tangent.scattered(left, scale[a], right, scale[b], sx, sy, kick)
-        (qx[a], qy[a], px[a], py[a]), (qx[b], qy[b], px[b], py[b]) = left, right
-    for row in range(3 * min(lanes, LANES)):
-        u, w = vx[row + LANES] - vx[row], vy[row + LANES] - vy[row]
-        work.wait[row], work.sx[row], work.sy[row] = events.next_contact(gap[row], offset[row], u, w, box)
+        if table is None:
+            events.reschedule(gases.tree[lane], i, j, k, keys)
+        else:
+            for m in range(3):
+                scan.queue(table, lane, (i, j, k)[m], keys[m])
 
 
 @inline
-def _scatter(work: _Work, lane: int, gas: State) -> tuple[int, int]:
-    disks, tree, box, vector = gas.disks, gas.tree, gas.box[0], gas.vector
-    now, first = box.now, np.uint64(lane)
-    second, third = np.uint64(lane + LANES), np.uint64(lane + 2 * LANES)
-    for place in range(3):
-        row = np.uint64(place * LANES + lane)
-        disk = at(disks, work.disk[row])
-        disk.gap, disk.offset, disk.wait = work.gap[row], work.offset[row], work.wait[row]
-        disk.sx, disk.sy = work.sx[row], work.sy[row]
-        if place > 0:
-            disk.vx, disk.vy, disk.last = work.vx[row], work.vy[row], now
-            part = at(vector, work.disk[row])
-            part.qx, part.qy, part.px, part.py = work.qx[row], work.qy[row], work.px[row], work.py[row]
-            part.scale = work.scale[second]
-    i, j, k = work.disk[first], work.disk[second], work.disk[third]
-    times = now + work.wait[first], now + work.wait[second], now + work.wait[third]
-    keys = events.key(times[0], i, box), events.key(times[1], j, box), events.key(times[2], k, box)
-    events.reschedule(tree, i, j, k, keys)
-    return j, k
+def _watch(work: Row, gases: Any, counts: Counts, before: bool, observe: bool) -> None:
+    for lane in range(LANES):
+        gas, (left, right) = _gas(gases, lane), colliding(work, lane)
+        box = gas.box[0]
+        box.now = left.now
+        if observe:
+            region.note_collision(
+                gas.vector, gas.region, box, left.disk - left.start, right.disk - left.start
+            )
+        if before:
+            loop.arrive(gas)
+        if observe:
+            loop.sample(gas, counts, left.impact)
+        left.now, left.key = box.now, gas.tree[1]
+
+
+@inline
+def _refill(work: Row, gases: Any, table: Scan | None, lane: int) -> None:
+    """Read a lane from its gas, which first starts a new epoch if that is due."""
+    gas, left = _gas(gases, lane), colliding(work, lane)[0]
+    loop.due_pair(gas)
+    left.now, left.key, left.old_region = gas.box[0].now, gas.tree[1], -1
+    if table is not None:
+        left.unit = scan.renew(table, lane, gas.vector)
+        for j in range(left.n):
+            scan.queue(table, lane, j, at(gas.tree, len(gas.tree) // 2 + j))
 
 
 @kernel
 def _advance(
-    gases: State,
-    counts: Counts,
-    room: Rows[_Work],
-    table: Scan | None,
-    count: int,
-    before: bool,
-    observe: bool,
+    gases: State, counts: Counts, room: Rows[Row], table: Scan | None, count: int, before: bool, observe: bool
 ) -> None:
-    """loop.advance for every gas, with their counts pooled. Without a `table`, each keeps its watch list."""
-    work, box = room[0], _lane(gases, 0).box[0]
-    shared: Any = _Box(box.width, box.per_width, box.closest)
-    for _ in range(count):
+    """loop.advance for every gas, with their counts pooled. A `table` replaces trees and watch lists."""
+    work = room[0]
+    for lane in range(LANES):
+        left = colliding(work, lane)[0]
+        left.now, left.key = _gas(gases, lane).box[0].now, np.inf  # so that the first step refills it
+    for step in range(count):
         for lane in range(LANES):
-            gas = _lane(gases, lane)
-            if not before:
-                loop.arrive(gas)
-            _gather(work, lane, gas)
-        _compute(work, shared, len(gases.box))
-        for lane in range(LANES):
-            gas = _lane(gases, lane)
-            j, k = _scatter(work, lane, gas)
-            if table is None and observe:
-                region.note_collision(gas.vector, gas.region, gas.box[0], j, k)
-            if table is not None and observe:
-                scan.note_pair(table, lane, gas, j, k)
-            if before:
-                j, k = loop.arrive(gas)
-                if table is not None and observe:
-                    scan.note_pair(table, lane, gas, j, k)
-            if table is None and observe:
-                loop.sample(gas, counts, work.impact[lane])
-        if table is not None and observe:
-            scan.sweep(table)
-            for lane in range(LANES):
-                gas = _lane(gases, lane)
-                watch = gas.region.watch[0]
-                old = watch.kind, watch.first, watch.second
-                loop.count_step(counts, watch, old, scan.review(table, lane, gas), work.impact[lane])
+            left = colliding(work, lane)[0]
+            if left.key >= BEYOND_EPOCH:
+                _gas(gases, lane).box[0].now = left.now
+                if step:  # with a table, the tree has not kept up
+                    gases.tree[lane][1] = left.key
+                _refill(work, gases, table, lane)
+        _step(work, gases, table, before)
+        if table is None:
+            _watch(work, gases, counts, before, observe)
+        elif observe:
+            scan.sample(table, work, gases, counts)
+        else:
+            scan.sweep(table, work, 0.0, observe)
+    for lane in range(LANES):
+        gas = _gas(gases, lane)
+        gas.box[0].now = colliding(work, lane)[0].now
+        events.fill_tree(gas.disks, gas.tree, gas.box[0])
 
 
 def _stacked(parts: list[Any]) -> Any:
@@ -163,25 +168,18 @@ class Ensemble:
     """Eight like gases that count as one. It takes over their memory, and pools their counts."""
 
     def __init__(self, gases: list[Trajectory]) -> None:
-        self.gases, self.counts, self._work = gases, gases[0].counts, zeros(1, _WORK)
+        self.gases, self.counts, n = gases, gases[0].counts, gases[0].channel.n
         self._state = _stacked([gas.state for gas in gases])
-        # Both ways find the same regions. The watch list is faster unless the gas is small or dense.
-        channel = gases[0].channel
-        self._table = new_scan(channel.n) if channel.n <= (120 if channel.d < 100 else 40) else None
+        self._work = new_workspace(self._state.box[:, 0], n)
+        self._table = scan.new_scan(n) if n <= scan.MOST_DISKS and not gases[0].before else None
         for i, gas in enumerate(gases):
-            gas.state = _lane.py_func(self._state, i)  # type: ignore[attr-defined]
+            gas.state = _gas.py_func(self._state, i)  # type: ignore[attr-defined]
 
     def advance(self, count: int, observe: bool = False) -> None:
         """Carry out `count` collisions in all."""
         for gas in self.gases:  # starts or stops the watch; the first gas also takes the odd collisions
             gas.advance(count % LANES if gas is self.gases[0] else 0, observe)
-        if self._table:
-            self._forget_watch_lists()
-        _advance(
-            self._state, self.counts, self._work, self._table, count // LANES, self.gases[0].before, observe
-        )
-        if self._table:
-            self._forget_watch_lists()
-
-    def _forget_watch_lists(self) -> None:
-        self._state.region.watch["size"], self._state.region.watch["until"] = 0, -np.inf
+        before = self.gases[0].before
+        _advance(self._state, self.counts, self._work, self._table, count // LANES, before, observe)
+        if self._table:  # the watch lists have not kept up
+            self._state.region.watch["size"], self._state.region.watch["until"] = 0, -np.inf

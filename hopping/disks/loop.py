@@ -75,29 +75,50 @@ def _start_epoch(
 
 
 @inline
-def arrive(state: State) -> tuple[int, int]:
-    """Move the clock, and the components of the two disks involved, to the next collision. Returns those."""
-    disks, tree, box, vector = state.disks, state.tree, state.box[0], state.vector
-    while tree[1] >= BEYOND_EPOCH:
-        _start_epoch(disks, tree, box, vector)
+def due_pair(state: State) -> int:
+    """The pair that collides next, in this epoch or a later one."""
+    while state.tree[1] >= BEYOND_EPOCH:
+        _start_epoch(state.disks, state.tree, state.box[0], state.vector)
         region.forget(state.region.watch[0])
-    j = events.next_pair(tree, box)
-    k = events.right_of(j, len(disks))
-    left, right = at(disks, j), at(disks, k)
-    box.now = max(box.now, max(left.last, right.last) + left.wait)
+    return events.next_pair(state.tree, state.box[0])
+
+
+@inline
+def fly_to_contact(
+    left: events.Disk,
+    right: events.Disk,
+    first: tangent.Component,
+    second: tangent.Component,
+    box: events.Box,
+) -> None:
+    """Move the clock, and the components of a pair's disks, to their collision."""
+    now = max(box.now, max(left.last, right.last) + left.wait)
     left_flight, right_flight = events.flights(left, right)
-    tangent.fly(at(vector, j), left_flight)
-    tangent.fly(at(vector, k), right_flight)
-    at(vector, j).time = at(vector, k).time = box.now
+    tangent.fly(first, left_flight)
+    tangent.fly(second, right_flight)
+    first.time = second.time = box.now = now
+
+
+@inline
+def arrive(state: State) -> tuple[int, int]:
+    """Go on to the next collision, and return its disks."""
+    disks, vector, j = state.disks, state.vector, due_pair(state)
+    k = events.right_of(j, len(disks))
+    fly_to_contact(at(disks, j), at(disks, k), at(vector, j), at(vector, k), state.box[0])
     return j, k
 
 
 @inline
+def impact_bin(impact: float) -> int:
+    return int(min(impact * (1 / IMPACT_BIN_WIDTH), IMPACT_BINS - 1))
+
+
+@inline
 def count_step(
-    counts: Counts, watch: region.Watch, old: Shape, reviewed: bool, impact: float
+    counts: Counts, watch: region.Watch, old: Shape, reviewed: bool, impact: float, number: int
 ) -> tuple[int, int]:
     """Count the region's transition and the collision's impact. Returns the case and the hop."""
-    bin_ = at(counts.impacts, min(int(impact * (1 / IMPACT_BIN_WIDTH)), IMPACT_BINS - 1))
+    bin_ = at(counts.impacts, number)
     bin_.count += 1
     bin_.total += impact
     if not reviewed:
@@ -115,7 +136,7 @@ def sample(state: State, counts: Counts, impact: float) -> tuple[int, int]:
     old, due = (watch.kind, watch.first, watch.second), box.now >= watch.until
     if due:
         region.review(state.vector, state.region, box)
-    return count_step(counts, watch, old, due, impact)
+    return count_step(counts, watch, old, due, impact, impact_bin(impact))
 
 
 @kernel

@@ -1,95 +1,150 @@
-"""The localized regions of eight small gases at once, by looking at every disk after every collision.
+"""The next collisions and the localized regions of eight small gases, by looking at every disk each time.
 
-It does more arithmetic than the watch list of region.py, but four lanes at a time and without a branch.
+That is more arithmetic than the event tree and the watch list do, but in all lanes at once and without a
+branch. A region is a word with a bit for each disk.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._jit import at, inline, power_of_two, zeros
-from .._simd import if_less, load, spread, store
-from ..measure.hops import shape_of
-from .loop import State
+from .._jit import Rows, at, inline, power_of_two, to_bits, zeros
+from .._simd import Vec, for_rows, if_less, load, push_less, spread, store
+from ..measure.hops import OTHER, PAIR, TRIPLE, TWO_PAIRS, Shape
+from .loop import Counts, count_step, impact_bin
+from .rows import LANES, Row, colliding, vector_of
+from .tangent import Component
 
-LANES = 8
-# Rows for each disk. On its lane's scale |δΓ|² is a + b s + c s², a time s after _TIME.
-_TIME, _A, _B, _C, _VALUE, _INSIDE = range(6)
-_NOW, _TOTAL, _LARGEST_OUTSIDE, _LEAST_INSIDE = range(4)
+MOST_DISKS = 63
+_NOW, _KEY, _TOTAL, _REGION = map(vector_of, ("now", "key", "total", "region"))
+Terms = tuple[float, float, float, float]  # t, a, b, c: in units of 4**unit, |δΓ|² is a + b s + c s² at t + s
 
 
 class Scan(NamedTuple):
-    table: np.ndarray  # [disk, row, lane]
-    sums: np.ndarray  # [row, lane]
-    found: np.ndarray
+    keys: np.ndarray  # [pair, lane]
+    values: np.ndarray  # [disk, lane]
+    terms: np.ndarray  # [disk, term, lane]
 
 
 def new_scan(n: int) -> Scan:
-    return Scan(
-        zeros(n * 6 * LANES, float).reshape(n, 6, LANES),
-        zeros(4 * LANES, float).reshape(4, LANES),
-        zeros(n + 1),
-    )
+    return Scan(*(zeros(each * n * LANES, float) for each in (1, 1, 4)))
 
 
 @inline
-def _note(scan: Scan, lane: int, gas: State, j: int) -> None:
-    """Take in disk j's component."""
-    part, rows, i = at(gas.vector, j), scan.table[np.uint64(j)], np.uint64(lane)
-    weight, momentum2 = power_of_two(2 * (part.scale - gas.region.watch[0].scale)), part.px**2 + part.py**2
-    rows[_TIME, i], rows[_A, i] = part.time, weight * (part.qx**2 + part.qy**2 + momentum2)
-    rows[_B, i], rows[_C, i] = weight * 2 * (part.qx * part.px + part.qy * part.py), weight * momentum2
+def queue(scan: Scan, lane: int, pair: int, key: float) -> None:
+    scan.keys[np.uint64(pair * LANES + lane)] = key
 
 
 @inline
-def sweep(scan: Scan) -> None:
-    """For each lane, sum the squared amplitudes, and find those nearest the threshold on either side."""
-    for half in range(2):
-        now, total, outside, inside = load(scan.sums, 2 * _NOW + half), spread(0), spread(0), spread(math.inf)
-        for row in range(half, 12 * len(scan.table), 12):
-            s = now - load(scan.table, row + 2 * _TIME)
-            value = load(scan.table, row + 2 * _B) + s * load(scan.table, row + 2 * _C)
-            value = load(scan.table, row + 2 * _A) + s * value
-            store(scan.table, row + 2 * _VALUE, value)
-            member = load(scan.table, row + 2 * _INSIDE)
-            out, within = if_less(0, member, 0, value), if_less(0, member, value, math.inf)
-            total, outside = total + value, if_less(outside, out, out, outside)
-            inside = if_less(within, inside, within, inside)
-        store(scan.sums, 2 * _TOTAL + half, total)
-        store(scan.sums, 2 * _LARGEST_OUTSIDE + half, outside)
-        store(scan.sums, 2 * _LEAST_INSIDE + half, inside)
+def _keep(work: Row, field: int, low: Vec, high: Vec) -> None:
+    store(colliding(work, 0)[0], field, low)
+    store(colliding(work, 4)[0], field, high)
 
 
 @inline
-def note_pair(scan: Scan, lane: int, gas: State, j: int, k: int) -> None:
-    _note(scan, lane, gas, j)
-    _note(scan, lane, gas, k)
-    scan.sums[_NOW, np.uint64(lane)] = gas.box[0].now
+def _terms(part: Component, unit: int) -> Terms:
+    weight, momentum2 = power_of_two(2 * (part.scale - unit)), part.px**2 + part.py**2
+    a, b = part.qx**2 + part.qy**2 + momentum2, 2 * (part.qx * part.px + part.qy * part.py)
+    return part.time, weight * a, weight * b, weight * momentum2
 
 
 @inline
-def review(scan: Scan, lane: int, gas: State) -> bool:
-    """Bring the region's shape up to date after a sweep. False if no disk has crossed the threshold."""
-    watch, n, i = gas.region.watch[0], len(gas.vector), np.uint64(lane)
-    total, table = scan.sums[_TOTAL, i], scan.table
-    if (watch.size == 0) | (not 2.0**-60 < total < 2.0**900):  # a new epoch, or time for a new scale
-        watch.size, watch.scale, total = 1, at(gas.vector, 0).scale, 0.0
-        for j in range(n):
-            watch.scale = max(watch.scale, at(gas.vector, j).scale)
-        for j in range(n):
-            _note(scan, lane, gas, j)
-            s = gas.box[0].now - table[j, _TIME, i]
-            table[j, _VALUE, i] = table[j, _A, i] + s * (table[j, _B, i] + s * table[j, _C, i])
-            total += table[j, _VALUE, i]
-    elif (scan.sums[_LARGEST_OUTSIDE, i] <= watch.threshold * total) & (
-        watch.threshold * total < scan.sums[_LEAST_INSIDE, i]
-    ):
-        return False
-    found, limit = 0, watch.threshold * total
-    for j in range(n):
-        inside = table[j, _VALUE, i] > limit
-        table[j, _INSIDE, i], scan.found[np.uint64(found)] = inside, j
-        found += inside
-    watch.kind, watch.first, watch.second = shape_of(scan.found, found, n)
-    return True
+def _expand(row: Row) -> None:
+    left, right = colliding(row, 0)
+    left.bin = impact_bin(left.impact)
+    _, left.a, left.b, left.c = _terms(left, left.unit)
+    _, right.a, right.b, right.c = _terms(right, left.unit)
+
+
+@inline
+def _note(scan: Scan, lane: int, j: int, terms: Terms) -> None:
+    for k in range(4):
+        scan.terms[np.uint64((4 * j + k) * LANES + lane)] = terms[k]
+
+
+@inline
+def renew(scan: Scan, lane: int, vector: Rows[Component]) -> int:
+    """Take in all of a lane's components, in the unit of the largest. Returns that."""
+    unit = at(vector, 0).scale
+    for j in range(len(vector)):
+        unit = max(unit, at(vector, j).scale)
+    for j in range(len(vector)):
+        _note(scan, lane, j, _terms(at(vector, j), unit))
+    return unit
+
+
+@inline
+def _value(scan: Scan, j: int, half: int, now: Vec) -> Vec:
+    terms, row = scan.terms, 8 * j + half
+    s = now - load(terms, row)
+    value = load(terms, row + 2) + s * (load(terms, row + 4) + s * load(terms, row + 6))
+    store(scan.values, 2 * j + half, value)
+    return value
+
+
+@inline
+def sweep(scan: Scan, work: Row, threshold: float, observe: bool) -> None:
+    """Sum each lane's squared amplitudes, mark those above the threshold, and find the earliest key."""
+    n, low_now, high_now = work.n, load(colliding(work, 0)[0], _NOW), load(colliding(work, 4)[0], _NOW)
+    low = high = low_bits = high_bits = spread(0)
+    low_key = high_key = spread(math.inf)
+    for j in range(n * observe):
+        low, high = low + _value(scan, j, 0, low_now), high + _value(scan, j, 1, high_now)
+    for j in range(n - 1, -1, -1):
+        low_bits = push_less(low_bits, low * threshold, load(scan.values, 2 * j))
+        high_bits = push_less(high_bits, high * threshold, load(scan.values, 2 * j + 1))
+        a, b = load(scan.keys, 2 * j), load(scan.keys, 2 * j + 1)
+        low_key, high_key = if_less(low_key, a, low_key, a), if_less(high_key, b, high_key, b)
+    _keep(work, _TOTAL, low, high)
+    _keep(work, _REGION, low_bits, high_bits)
+    _keep(work, _KEY, low_key, high_key)
+
+
+@inline
+def _lowest(bits: int) -> int:
+    return (to_bits(float(bits & -bits)) >> 52) - 1023
+
+
+@inline
+def shape_of_bits(region: int, n: int) -> Shape:
+    """hops.shape_of, by turning the bits round the ring."""
+    has_left, has_right = region << 1 | region >> (n - 1), region >> 1 | (region & 1) << (n - 1)
+    starts, inner = region & ~has_left, region & has_left & has_right
+    later_starts, later_inner, first = starts & (starts - 1), inner & (inner - 1), _lowest(starts)
+    if (starts == 0) | (starts & ~has_right != 0):
+        return OTHER, 0, 0
+    if later_starts | later_inner == 0:
+        return (TRIPLE if inner else PAIR), first, 0
+    if inner | later_starts & (later_starts - 1) == 0:
+        return TWO_PAIRS, first, _lowest(later_starts)
+    if later_starts | later_inner & (later_inner - 1) == 0:
+        return TWO_PAIRS, min(first, (first + 2) % n), max(first, (first + 2) % n)
+    return OTHER, 0, 0
+
+
+@inline
+def sample(scan: Scan, work: Row, gases: Any, counts: Counts) -> None:
+    """loop.sample for all lanes, after the collisions in `work`."""
+    watches = gases.region.watch[0]
+    for_rows(_expand, work, LANES)
+    for lane in range(work.lanes):
+        left, right = colliding(work, lane)
+        _note(scan, lane, left.disk - left.start, (left.now, left.a, left.b, left.c))
+        _note(scan, lane, right.disk - left.start, (left.now, right.a, right.b, right.c))
+    for _ in range(2):  # again, if a lane needed a new unit
+        sweep(scan, work, watches[0].threshold, True)
+        renewed = False
+        for lane in range(LANES):
+            left = colliding(work, lane)[0]
+            if not 2.0**-60 < left.total < 2.0**900:
+                left.unit, renewed = renew(scan, lane, gases.vector[lane]), True
+        if not renewed:
+            break
+    for lane in range(LANES):
+        left, watch = colliding(work, lane)[0], at(watches, lane)
+        old, changed = (watch.kind, watch.first, watch.second), left.region != left.old_region
+        if changed:
+            watch.kind, watch.first, watch.second = shape_of_bits(left.region, left.n)
+            left.old_region = left.region
+        count_step(counts, watch, old, changed, left.impact, left.bin)

@@ -17,6 +17,7 @@ class Component(Record):
     time: float
     scale: int
     watched: int
+    spare: int  # fills the cache line
 
 
 Matrix = tuple[float, float, float, float]  # xx, xy, yx, yy
@@ -78,30 +79,21 @@ def _minus(a: Part, b: Part) -> Part:
 
 
 @inline
-def scattered(
-    left: Part, left_scale: int, right: Part, right_scale: int, sx: float, sy: float, kick: Matrix
-) -> tuple[Part, Part, int]:
-    """Two components after a collision, and the scale that they then share. Their squares sum to under 4."""
-    scale = max(left_scale, right_scale)
-    left, right = (
-        _times(power_of_two(left_scale - scale), left),
-        _times(power_of_two(right_scale - scale), right),
-    )
-    change = exchange(sx, sy, kick, _minus(right, left))
-    left, right = _minus(left, _times(-1.0, change)), _minus(right, change)
-    growth = ((to_bits(_squared(*left) + _squared(*right)) >> 52) - 1023) >> 1
-    shrink = power_of_two(-growth)
-    return _times(shrink, left), _times(shrink, right), scale + growth
+def _on_scale(part: Component, scale: int) -> Part:
+    return _times(power_of_two(part.scale - scale), (part.qx, part.qy, part.px, part.py))
 
 
 @inline
 def scatter(left: Component, right: Component, sx: float, sy: float, kick: Matrix) -> None:
-    """Apply a collision to two components in place."""
-    old_left, old_right = (left.qx, left.qy, left.px, left.py), (right.qx, right.qy, right.px, right.py)
-    new_left, new_right, scale = scattered(old_left, left.scale, old_right, right.scale, sx, sy, kick)
-    left.qx, left.qy, left.px, left.py = new_left
-    right.qx, right.qy, right.px, right.py = new_right
-    left.scale = right.scale = scale
+    """Apply a collision to two components. They then share a scale, on which their squares sum to under 4."""
+    scale = max(left.scale, right.scale)
+    a, b = _on_scale(left, scale), _on_scale(right, scale)
+    change = exchange(sx, sy, kick, _minus(b, a))
+    a, b = _minus(a, _times(-1.0, change)), _minus(b, change)
+    growth = ((to_bits(_squared(*a) + _squared(*b)) >> 52) - 1023) >> 1
+    left.qx, left.qy, left.px, left.py = _times(power_of_two(-growth), a)
+    right.qx, right.qy, right.px, right.py = _times(power_of_two(-growth), b)
+    left.scale = right.scale = scale + growth
 
 
 def random_vector(n: int, rng: np.random.Generator) -> Rows[Component]:

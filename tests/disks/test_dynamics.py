@@ -122,7 +122,9 @@ def test_collision_statistics_do_not_change_where_doubles_lose_the_phase(d):
 
 
 @pytest.mark.parametrize("sample", ["after", "before"])
-@pytest.mark.parametrize("channel", [*CHANNELS, Channel(50, 1e3), Channel(51, 1e100)], ids=str)
+@pytest.mark.parametrize(
+    "channel", [*CHANNELS, Channel(50, 1e3), Channel(51, 1e100), Channel(63, 0.1), Channel(64, 1.0)], ids=str
+)
 @pytest.mark.slow
 def test_vector_lanes_match_single_gases_bit_for_bit(channel, sample):
     alone, lanes = (

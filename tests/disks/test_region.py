@@ -1,9 +1,15 @@
-"""The watch list must give exactly the region of the full O(N) definition."""
+"""The watch list and the scan must give exactly the region of the full O(N) definition."""
 
+import itertools
+
+import numba
 import numpy as np
 import pytest
 
 from hopping import CASES, Channel, Gas, classify
+from hopping._jit import inline
+from hopping.disks.scan import shape_of_bits
+from hopping.measure.hops import OTHER, shape_of
 
 pytestmark = pytest.mark.slow
 
@@ -38,3 +44,25 @@ def test_region_collision_by_collision(n, d, threshold, warmup, sample):
         changes += not np.array_equal(before, region)
         before = region
     assert changes > 20
+
+
+@numba.njit
+def _both_shapes(sites, n):
+    word = 0
+    for site in sites:
+        word |= 1 << site
+    return shape_of_bits(word, n), shape_of(sites, len(sites), n)
+
+
+@pytest.mark.parametrize("n", [3, 4, 5, 6, 7, 12, 63])
+def test_a_word_has_the_shape_of_its_sites(n):
+    near_the_seam = sorted({*range(min(n, 7)), *range(max(n - 6, 0), n)})
+    for size in range(7):
+        for sites in itertools.combinations(near_the_seam, size):
+            by_bits, by_sites = _both_shapes(np.array(sites, int), n)
+            assert by_bits == by_sites or by_bits[0] == by_sites[0] == OTHER, sites
+
+
+def test_a_caller_with_fastmath_leaves_a_helper_exact():
+    helper = inline(lambda x: (x + 1e20) - 1e20)
+    assert numba.njit(fastmath=True)(lambda x: helper(x))(1.0) == 0
