@@ -75,7 +75,7 @@ def _assemble(builder: Any, x: Any, y: Any, z: Any, w: Any) -> Any:
 
 for _symbol, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     _lanewise(getattr(ir.IRBuilder, _instruction), getattr(operator, _symbol))
-sqrt, rint, copysign, absolute = map(_builtin, ("sqrt", "rint", "copysign", "fabs"))
+sqrt, rint, floor, copysign, absolute = map(_builtin, ("sqrt", "rint", "floor", "copysign", "fabs"))
 vec, spread = _lanewise(_assemble), _lanewise(lambda builder, x: x)
 if_less = _lanewise(lambda builder, a, b, yes, no: builder.select(builder.fcmp_ordered("<", a, b), yes, no))
 

@@ -15,25 +15,33 @@ from .._simd import Vec, absolute, columns, copy_eight, copysign, entry, if_less
 from .._tournament import event_key, replay
 
 if TYPE_CHECKING:
-    Small = int
+    Small, Point = int, np.ndarray
 else:
-    Small = np.int32
+    Small, Point = np.int32, np.dtype((float, 4))
 
 CODE_BITS = 5  # a candidate is a particle's number, above the code of its cell's offset
+EDGE_BITS = 6  # a cell's header is the number of its members, above the walls of the box that it touches
 ALL_ROUND = 6  # the search after a collision; 0 to 5 are those after leaving by a face
-SIZE, SIDES, COUNTS = 27, 28, 29  # rows of Grid.shifts, after those of the 27 offsets
+SIZE, SIDES, COUNTS, STRIDES, LANES = range(27, 32)  # rows of Grid.shifts, after those of the 27 offsets
+Q, P, DQ, DP = 0, 1, 4, 5  # the vectors of a Body
 
 
 class Body(Record):
+    """Three cache lines: what its neighbours read, what its every event does, and what only collisions do."""
+
+    q: Point
+    p: Point
     exit: float  # the time at which it leaves its cell
     hit: float  # the time of its first collision
     last: float  # the time of its last collision
+    collided: int  # the number of that collision
+    predicted: int  # how many there had been when the hit was found; it is void if the partner has had a later one
     scale: int  # its part of the tangent vector is in units of 2**scale
     partner: Small
-    partner_count: Small  # the hit is void once the partner's count has moved on
-    count: Small
     cell: Small
-    face: Small  # 2 × axis, plus 1 for the positive side
+    face: int  # 2 × axis, plus 1 for the positive side
+    dq: Point  # as of its last collision
+    dp: Point
 
 
 class Clock(Record):
@@ -42,16 +50,16 @@ class Clock(Record):
     ticks_per_time: float
     index_bits: int
     epoch: int
-    capacity: int  # of a cell; a multiple of 8
+    collisions: int
+    capacity: int  # of a cell, with its header; a multiple of 8
     floor: int  # taken out of every scale
     peak: int
+    turn: int  # of the ring
     virial: float  # the sum of |σ·Δp|
 
 
 class Grid(NamedTuple):
-    members: np.ndarray  # [cell × capacity + place], shifted by CODE_BITS
-    filled: np.ndarray  # [cell]
-    edges: np.ndarray  # [cell]: which walls of the box it touches, as a row of `steps`
+    cells: np.ndarray  # [cell × capacity + place]: a header, and then the members, shifted by CODE_BITS
     steps: np.ndarray  # [edges × 32 + code]: from a cell's number to its neighbour's
     searches: np.ndarray  # [search × 32]: the number of codes to visit, the codes, and at 31 the face's own
     shifts: np.ndarray  # [code, 4]: from a cell's centre to its neighbour's
@@ -59,15 +67,13 @@ class Grid(NamedTuple):
 
 
 class State(NamedTuple):
-    motion: np.ndarray  # [particle, position or velocity, 4]
-    places: np.ndarray  # [particle, 4]: the coordinates of its cell
-    tangent: np.ndarray  # [particle, δq or δp, 4], as of its last collision
-    levels: np.ndarray  # [particle]: rises with |δp|
     bodies: Rows[Body]
+    levels: np.ndarray  # [particle]: rises with |δp|
     tree: np.ndarray
     clock: Rows[Clock]  # one row
     grid: Grid
     jumps: np.ndarray
+    ring: np.ndarray  # particles whose events are coming; see ahead.py
 
 
 @inline
@@ -76,17 +82,29 @@ def whole(array: np.ndarray, index: int) -> int:
 
 
 @inline
-def _gather(grid: Grid, capacity: int, cell: int, search: int) -> int:
+def _steps_from(grid: Grid, capacity: int, cell: int) -> int:
+    return 32 * (whole(grid.cells, cell * capacity) & ((1 << EDGE_BITS) - 1))
+
+
+@inline
+def beyond(grid: Grid, capacity: int, body: Body) -> int:
+    """The cell that a particle enters next."""
+    code = whole(grid.searches, 32 * body.face + 31)
+    return body.cell + whole(grid.steps, _steps_from(grid, capacity, body.cell) + code)
+
+
+@inline
+def gather(grid: Grid, capacity: int, cell: int, search: int) -> int:
     """List the particles in some neighbouring cells, eight places at a time and so with hardly a branch."""
-    size, row = 0, 32 * whole(grid.edges, cell)
+    size, row = 0, _steps_from(grid, capacity, cell)
     for k in range(whole(grid.searches, 32 * search)):
         code = whole(grid.searches, 32 * search + 1 + k)
-        other = cell + whole(grid.steps, row + code)
-        filled = whole(grid.filled, other)
-        copy_eight(grid.members, other * capacity, grid.candidates, size, code)
+        header = (cell + whole(grid.steps, row + code)) * capacity
+        filled = whole(grid.cells, header) >> EDGE_BITS
+        copy_eight(grid.cells, header + 1, grid.candidates, size, code)
         done = 8
         while done < filled:
-            copy_eight(grid.members, other * capacity + done, grid.candidates, size + done, code)
+            copy_eight(grid.cells, header + 1 + done, grid.candidates, size + done, code)
             done += 8
         size += filled
     return size
@@ -95,8 +113,8 @@ def _gather(grid: Grid, capacity: int, cell: int, search: int) -> int:
 @inline
 def _relative(state: State, k: int, q: Vec, p: Vec) -> tuple[Vec, Vec]:
     candidate = whole(state.grid.candidates, k)
-    j, shift = candidate >> CODE_BITS, load(state.grid.shifts, candidate & 31)
-    return load(state.motion, 2 * j) - q + shift, load(state.motion, 2 * j + 1) - p
+    other, shift = at(state.bodies, candidate >> CODE_BITS), load(state.grid.shifts, candidate & 31)
+    return load(other, Q) - q + shift, load(other, P) - p
 
 
 @inline
@@ -112,11 +130,11 @@ def _earliest(times: Vec, labels: Vec) -> tuple[float, int]:
 def predict(state: State, i: int, search: int) -> None:
     """Find particle i's next event, trying four partners at a time, and queue it."""
     grid, clock, body = state.grid, state.clock[0], at(state.bodies, i)
-    now, q, p = clock.now, load(state.motion, 2 * i), load(state.motion, 2 * i + 1)
-    size = _gather(grid, clock.capacity, body.cell, search)
+    now, q, p = clock.now, load(body, Q), load(body, P)
+    size = gather(grid, clock.capacity, body.cell, search)
     for k in range(3):  # a particle never meets itself, so it fills the last four
         grid.candidates[np.uint64(size + k)] = i << CODE_BITS
-    lanes = load(grid.shifts, 30)  # 0, 1, 2, 3
+    lanes = load(grid.shifts, LANES)  # 0, 1, 2, 3
     best, which = spread(math.inf), lanes
     for k in range(0, size, 4):
         (q0, p0), (q1, p1) = _relative(state, k, q, p), _relative(state, k + 1, q, p)
@@ -132,7 +150,7 @@ def predict(state: State, i: int, search: int) -> None:
     hit, k = _earliest(best, which)
     j = whole(grid.candidates, k) >> CODE_BITS
     if search == ALL_ROUND or hit < body.hit:
-        body.hit, body.partner, body.partner_count = hit, j, at(state.bodies, j).count
+        body.hit, body.partner, body.predicted = hit, j, clock.collisions
 
     walls = (copysign(load(grid.shifts, SIZE) * 0.5, p) - q) / p
     body.exit, body.face = _earliest(walls, lanes * 2.0 + if_less(0.0, copysign(1.0, p), 1.0, 0.0))
@@ -149,20 +167,18 @@ def key(body: Body, i: int, clock: Clock) -> float:
 @inline
 def cross(state: State, i: int) -> bool:
     """Move particle i into the next cell, unless that is full."""
-    grid, body, capacity = state.grid, at(state.bodies, i), state.clock[0].capacity
-    code, old = whole(grid.searches, 32 * body.face + 31), body.cell
-    new = old + whole(grid.steps, 32 * whole(grid.edges, old) + code)
-    if whole(grid.filled, new) == capacity:
+    grid, cells, body, capacity = state.grid, state.grid.cells, at(state.bodies, i), state.clock[0].capacity
+    cell = beyond(grid, capacity, body)
+    old, new = body.cell * capacity, cell * capacity
+    if whole(cells, new) >> EDGE_BITS == capacity - 1:
         return False
-    place, last = old * capacity, old * capacity + whole(grid.filled, old) - 1
-    while whole(grid.members, place) != i << CODE_BITS:
+    place = old + 1
+    while whole(cells, place) != i << CODE_BITS:
         place += 1
-    grid.members[np.uint64(place)] = whole(grid.members, last)
-    grid.filled[np.uint64(old)] -= 1
-    grid.members[np.uint64(new * capacity + whole(grid.filled, new))] = i << CODE_BITS
-    grid.filled[np.uint64(new)] += 1
-    body.cell, shift, counts = new, load(grid.shifts, code), load(grid.shifts, COUNTS)
-    store(state.motion, 2 * i, load(state.motion, 2 * i) - shift)
-    moved = load(state.places, i) + shift / load(grid.shifts, SIZE)
-    store(state.places, i, if_less(moved, 0.0, moved + counts, if_less(moved, counts, moved, 0.0)))
+    cells[np.uint64(place)] = whole(cells, old + (whole(cells, old) >> EDGE_BITS))
+    cells[np.uint64(old)] -= 1 << EDGE_BITS
+    cells[np.uint64(new)] += 1 << EDGE_BITS
+    cells[np.uint64(new + (whole(cells, new) >> EDGE_BITS))] = i << CODE_BITS
+    body.cell = cell
+    store(body, Q, load(body, Q) - load(grid.shifts, whole(grid.searches, 32 * body.face + 31)))
     return True

@@ -2,12 +2,14 @@
 
 import math
 
+import numpy as np
+
 from .._jit import Record, Rows, at, inline, kernel, power_of_two, to_bits
-from .._simd import Vec, dot, entry, load, rint, store
+from .._simd import Vec, dot, entry, floor, load, rint, spread, store
 from .._tournament import BEYOND_EPOCH, replay_all
 from ..measure.jumps import count_jump
-from . import events
-from .events import ALL_ROUND, COUNTS, SIDES, SIZE, State
+from . import ahead, events
+from .events import ALL_ROUND, COUNTS, DP, DQ, SIDES, SIZE, STRIDES, Body, P, Q, State
 
 
 class Collision(Record):
@@ -38,11 +40,18 @@ def exchange(sigma: Vec, velocity: Vec, dq: Vec, dp: Vec) -> tuple[Vec, Vec]:
 
 
 @inline
-def _separation(state: State, i: int, j: int) -> Vec:
-    """From i to the nearest image of j; of two equally near, the one that is approaching."""
-    shifts, velocity = state.grid.shifts, load(state.motion, 2 * j + 1) - load(state.motion, 2 * i + 1)
-    within = load(state.motion, 2 * j) - load(state.motion, 2 * i) + velocity * state.clock[0].now
-    cells, size = load(state.places, j) - load(state.places, i), load(shifts, SIZE)
+def _place(shifts: np.ndarray, body: Body) -> Vec:
+    """The coordinates of its cell."""
+    counted = floor(spread(body.cell) / load(shifts, STRIDES))
+    return counted - floor(counted / load(shifts, COUNTS)) * load(shifts, COUNTS)
+
+
+@inline
+def _separation(state: State, first: Body, second: Body) -> Vec:
+    """To the nearest image of the second particle; of two equally near, the one that is approaching."""
+    shifts, velocity = state.grid.shifts, load(second, P) - load(first, P)
+    within = load(second, Q) - load(first, Q) + velocity * state.clock[0].now
+    cells, size = _place(shifts, second) - _place(shifts, first), load(shifts, SIZE)
     turns = rint((within + cells * size + velocity * (1e-12 * state.clock[0].horizon)) / load(shifts, SIDES))
     return within + (cells - turns * load(shifts, COUNTS)) * size
 
@@ -55,25 +64,24 @@ def _level(scale: int, dp: Vec) -> float:
 
 @inline
 def _scatter(state: State, i: int, j: int, sigma: Vec, velocity: Vec) -> None:
-    first, second, tangent, now = at(state.bodies, i), at(state.bodies, j), state.tangent, state.clock[0].now
+    first, second, now = at(state.bodies, i), at(state.bodies, j), state.clock[0].now
     scale = max(first.scale, second.scale)
     a, b = power_of_two(first.scale - scale), power_of_two(second.scale - scale)
-    pi, pj = load(tangent, 2 * i + 1) * a, load(tangent, 2 * j + 1) * b
+    pi, pj = load(first, DP) * a, load(second, DP) * b
     qi, qj = (
-        load(tangent, 2 * i) * a + pi * (now - first.last),
-        load(tangent, 2 * j) * b + pj * (now - second.last),
+        load(first, DQ) * a + pi * (now - first.last),
+        load(second, DQ) * b + pj * (now - second.last),
     )
     dq, dp = exchange(sigma, velocity, qj - qi, pj - pi)
     qi, pi, qj, pj = qi + dq, pi + dp, qj - dq, pj - dp
     growth = ((to_bits(dot(qi, qi) + dot(pi, pi) + dot(qj, qj) + dot(pj, pj)) >> 52) - 1023) >> 1
     shrink = power_of_two(-growth)
     for k, q, p in ((i, qi, pi), (j, qj, pj)):
-        store(tangent, 2 * k, q * shrink)
-        store(tangent, 2 * k + 1, p * shrink)
-        state.levels[k] = _level(scale, p)
         body = at(state.bodies, k)
-        body.scale, body.last = scale + growth, now
-        body.count += 1
+        store(body, DQ, q * shrink)
+        store(body, DP, p * shrink)
+        state.levels[k] = _level(scale, p)
+        body.scale, body.last, body.collided = scale + growth, now, state.clock[0].collisions
 
 
 @inline
@@ -89,26 +97,23 @@ def _follow_peak(state: State, i: int, j: int, top: float) -> float:
     state.clock[0].peak = new
     if old in (i, j) and new in (i, j):
         return 0.0
-    apart, sides = _separation(state, old, new), load(state.grid.shifts, SIDES)
+    apart, sides = _separation(state, at(state.bodies, old), at(state.bodies, new)), load(state.grid.shifts, SIDES)
     count_jump(state.jumps, math.sqrt(dot(apart, apart)), max(entry(sides, 0), entry(sides, 1)))
     return math.sqrt(dot(apart, apart))
 
 
 @inline
 def _collide(state: State, i: int, j: int, log: Rows[Collision], row: int) -> None:
-    motion, clock = state.motion, state.clock[0]
-    apart, velocity = _separation(state, i, j), load(motion, 2 * j + 1) - load(motion, 2 * i + 1)
+    first, second, clock = at(state.bodies, i), at(state.bodies, j), state.clock[0]
+    apart, velocity = _separation(state, first, second), load(second, P) - load(first, P)
     # The normal gets a length away from a power of 2, where doubles round unevenly and energy would creep.
     normal = apart * 0.6
     push, sigma = normal * (dot(normal, velocity) / dot(normal, normal)), apart / math.sqrt(dot(apart, apart))
-    for k, change in ((i, push), (j, push * -1.0)):
-        store(motion, 2 * k, load(motion, 2 * k) - change * clock.now)
-        store(motion, 2 * k + 1, load(motion, 2 * k + 1) + change)
-    clock.virial -= dot(sigma, velocity)
-    flights, top = (
-        (clock.now - at(state.bodies, i).last, clock.now - at(state.bodies, j).last),
-        state.levels[clock.peak],
-    )
+    for body, change in ((first, push), (second, push * -1.0)):
+        store(body, Q, load(body, Q) - change * clock.now)
+        store(body, P, load(body, P) + change)
+    clock.virial, clock.collisions = clock.virial - dot(sigma, velocity), clock.collisions + 1
+    flights, top = (clock.now - first.last, clock.now - second.last), state.levels[clock.peak]
     _scatter(state, i, j, sigma, velocity)
     jump = _follow_peak(state, i, j, top)
     if len(log):
@@ -122,14 +127,14 @@ def _collide(state: State, i: int, j: int, log: Rows[Collision], row: int) -> No
 @inline
 def _start_epoch(state: State) -> None:
     clock = state.clock[0]
-    horizon, floor = clock.horizon, at(state.bodies, clock.peak).scale
-    clock.now, clock.epoch, clock.floor = clock.now - horizon, clock.epoch + 1, clock.floor + floor
+    horizon, top = clock.horizon, at(state.bodies, clock.peak).scale
+    clock.now, clock.epoch, clock.floor = clock.now - horizon, clock.epoch + 1, clock.floor + top
     for i in range(len(state.bodies)):
         body = at(state.bodies, i)
-        store(state.motion, 2 * i, load(state.motion, 2 * i) + load(state.motion, 2 * i + 1) * horizon)
+        store(body, Q, load(body, Q) + load(body, P) * horizon)
         body.exit, body.hit, body.last = body.exit - horizon, body.hit - horizon, body.last - horizon
-        body.scale -= floor
-        state.levels[i] -= 2 * floor
+        body.scale -= top
+        state.levels[i] -= 2 * top
         state.tree[len(state.tree) // 2 + i] = events.key(body, i, clock)
     replay_all(state.tree)
 
@@ -156,9 +161,11 @@ def advance(state: State, log: Rows[Collision], count: int, events_left: int) ->
             search = body.face
             if not events.cross(state, i):
                 break
-        elif at(state.bodies, j).count == body.partner_count:
+        elif at(state.bodies, j).collided <= body.predicted:
             _collide(state, i, j, log, done)
             done, changed = done + 1, 2
         for k in range(changed):
             events.predict(state, j if k else i, search)
+        if len(state.bodies) >= ahead.FROM_SIZE:
+            ahead.look_ahead(state, i)
     return done

@@ -8,7 +8,7 @@ import numpy as np
 from .._jit import zeros
 from .._tournament import KEY_BASE, KEY_BITS
 from ..measure.jumps import BINS
-from . import events, loop, start
+from . import ahead, events, loop, start
 from .geometry import Box
 
 # Larger cells are crossed less often, and hold more partners to try. These suit a thin gas; in a dense one
@@ -28,26 +28,33 @@ def events_per_collision(box: Box) -> float:
     return 3 + float(np.sum(box.free_path * cell_counts(box)[: box.dim] / box.sides))
 
 
-def _grid(box: Box) -> events.Grid:
-    counts, sides = cell_counts(box), np.array([*box.sides, 1.0][:3])
-    offsets = np.array(list(itertools.product((-1, 0, 1), repeat=3)))
-    shifts = zeros(31 * 4, float).reshape(31, 4)
-    shifts[:27, :3], shifts[27:30], shifts[30] = offsets * (sides / counts), 1, range(4)
-    shifts[27:30, :3] = sides / counts, sides, counts
+def _places(box: Box) -> np.ndarray:
+    return np.indices(cell_counts(box).tolist()).reshape(3, -1).T
 
-    places = np.indices(counts.tolist()).reshape(3, -1).T
-    edges = ((places == 0) + 2 * (places == counts - 1)) @ (16, 4, 1)
+
+def _edges(box: Box) -> np.ndarray:
+    """For each cell, which walls of the box it touches."""
+    places = _places(box)
+    return ((places == 0) + 2 * (places == cell_counts(box) - 1)) @ (16, 4, 1)
+
+
+def _grid(box: Box) -> events.Grid:
+    counts, sides, places = cell_counts(box), np.array([*box.sides, 1.0][:3]), _places(box)
+    offsets = np.array(list(itertools.product((-1, 0, 1), repeat=3)))
+    shifts = zeros(32 * 4, float).reshape(32, 4)
+    shifts[:27, :3], shifts[27:31], shifts[31] = offsets * (sides / counts), 1, range(4)
+    shifts[27:31, :3] = sides / counts, sides, counts, (counts[1] * counts[2], counts[2], 1)
+
     steps, searches = np.zeros((64, 32), np.int32), np.zeros((7, 32), np.int32)
-    for edge, cell in zip(*np.unique(edges, return_index=True), strict=True):
+    steps[0, :27] = offsets @ shifts[events.STRIDES, :3]  # even if no cell is clear of the walls
+    for edge, cell in zip(*np.unique(_edges(box), return_index=True), strict=True):
         steps[edge, :27] = np.ravel_multi_index(tuple((places[cell] + offsets).T), counts, mode="wrap") - cell
     in_space = (offsets[:, 2] == 0) | (box.dim == 3)
     for search in range(7):
         way = np.eye(4, 3)[search // 2] * (search % 2 * 2 - 1)  # none for the search all round
         codes = np.flatnonzero(in_space & (offsets @ way == way @ way))
         searches[search, : len(codes) + 1], searches[search, 31] = (len(codes), *codes), (way + 1) @ (9, 3, 1)
-    empty = zeros(0, np.int32)
-    filled = zeros(len(places), np.int32)
-    return events.Grid(empty, filled, edges.astype(np.uint8), steps.ravel(), searches.ravel(), shifts, empty)
+    return events.Grid(zeros(0, np.int32), steps.ravel(), searches.ravel(), shifts, zeros(0, np.int32))
 
 
 class Trajectory:
@@ -60,31 +67,15 @@ class Trajectory:
             p -= p.mean(axis=0)
             given = start.positions(n, box.sides, rng), p * math.sqrt(dim * n / np.sum(p**2))
         self.box, self.chunk = box, max(1, int(_EVENTS_PER_CALL / 4 / events_per_collision(box)))
-        motion, tangent = (zeros(8 * n, float).reshape(n, 2, 4) for _ in range(2))
-        places, tree, clock = (
-            zeros(4 * n, float).reshape(n, 4),
-            zeros(2 << bits, float),
-            zeros(1, events.Clock),
-        )
-        self.state = events.State(
-            motion,
-            places,
-            tangent,
-            zeros(n, float),
-            zeros(n, events.Body),
-            tree,
-            clock,
-            _grid(box),
-            zeros(BINS),
-        )
-        size, counts = self.state.grid.shifts[[events.SIZE, events.COUNTS], :dim]
+        bodies, tree, clock = zeros(n, events.Body), zeros(2 << bits, float), zeros(1, events.Clock)
+        self.state = events.State(bodies, zeros(n, float), tree, clock, _grid(box), zeros(BINS), zeros(ahead.RING))
+        size, counts = self.state.grid.shifts[events.SIZE, :dim], cell_counts(box)[:dim]
         q = given[0] % box.sides
-        places[:, :dim] = np.minimum(q // size, counts - 1)
-        motion[:, 0, :dim], motion[:, 1, :dim] = q - (places[:, :dim] + 0.5) * size, given[1]
-        self.state.bodies["cell"] = np.ravel_multi_index(tuple(places[:, :3].T.astype(int)), cell_counts(box))
-        clock["horizon"] = (
-            _EPOCH_IN_EVENTS * min(box.free_path, size.min()) / math.sqrt(np.sum(given[1] ** 2) / n)
-        )
+        places = np.minimum(q // size, counts - 1).astype(int)
+        bodies["q"][:, :dim], bodies["p"][:, :dim] = q - (places + 0.5) * size, given[1]
+        bodies["cell"] = np.ravel_multi_index(tuple(places.T), counts)
+        speed = math.sqrt(np.sum(given[1] ** 2) / n)
+        clock["horizon"] = _EPOCH_IN_EVENTS * min(box.free_path, size.min()) / speed
         clock["ticks_per_time"], clock["index_bits"] = 2.0 ** (KEY_BITS - bits) / clock["horizon"], bits
         self.set_tangent(rng.uniform(-1, 1, (n, 2, dim)))
         self._fill_cells()
@@ -92,48 +83,50 @@ class Trajectory:
 
     def _fill_cells(self) -> None:
         """List each cell's members, with room to spare."""
-        cell, grid = self.state.bodies["cell"], self.state.grid
-        grid.filled[:] = np.bincount(cell, minlength=len(grid.filled))
-        self.state.clock["capacity"] = capacity = max(
-            self.state.clock["capacity"][0], grid.filled.max() // 8 * 8 + 8
-        )
-        order, members = np.argsort(cell, kind="stable"), zeros(len(grid.filled) * capacity, np.int32)
-        place = np.arange(len(cell)) - (np.cumsum(grid.filled) - grid.filled)[cell[order]]
-        members[cell[order] * capacity + place] = order << events.CODE_BITS
-        self.state = self.state._replace(
-            grid=grid._replace(members=members, candidates=zeros(28 * capacity, np.int32))
-        )
+        cell, edges, clock = self.state.bodies["cell"], _edges(self.box), self.state.clock
+        filled, order = np.bincount(cell, minlength=len(edges)), np.argsort(cell, kind="stable")
+        clock["capacity"] = capacity = max(clock["capacity"][0], (filled.max() + 1) // 8 * 8 + 8)
+        cells = zeros((len(edges) + 1) * capacity, np.int32)  # `gather` reads past the last one
+        cells[:-capacity:capacity] = filled << events.EDGE_BITS | edges
+        place = np.arange(len(cell)) - (np.cumsum(filled) - filled)[cell[order]]
+        cells[cell[order] * capacity + 1 + place] = order << events.CODE_BITS
+        grid = self.state.grid._replace(cells=cells, candidates=zeros(28 * capacity, np.int32))
+        self.state = self.state._replace(grid=grid)
 
     def _forget_events(self) -> None:
         bodies, tree, n = self.state.bodies, self.state.tree, self.box.n
-        bodies["hit"], bodies["exit"], bodies["partner"] = -math.inf, math.inf, 0
-        bodies["partner_count"] = bodies["count"][0] - 1
+        bodies["hit"], bodies["exit"], bodies["predicted"] = -math.inf, math.inf, -1
         tree[:] = math.inf
         level = len(tree) // 2
         tree[level : level + n] = (KEY_BASE + np.arange(n)).view(float)  # time 0
         while level := level // 2:
             tree[level : 2 * level] = tree[2 * level : 4 * level].reshape(-1, 2).min(axis=1)
 
+    def _field(self, name: str) -> np.ndarray:
+        return self.state.bodies[name][:, : self.box.dim]
+
     def set_tangent(self, vector: np.ndarray) -> None:
         """From [particle, δq or δp, axis]."""
         state = self.state
-        state.tangent[:, :, : self.box.dim], state.bodies["scale"], state.bodies["last"] = vector, 0, self.now
-        state.levels[:] = np.sum(state.tangent[:, 1] ** 2, axis=1).view(np.int64) * 2.0**-52
+        self._field("dq")[:], self._field("dp")[:] = vector.transpose(1, 0, 2)
+        state.bodies["scale"], state.bodies["last"] = 0, self.now
+        state.levels[:] = np.sum(vector[:, 1] ** 2, axis=1).view(np.int64) * 2.0**-52
         state.clock["peak"], state.clock["floor"] = state.levels.argmax(), 0
 
     def advance(self, count: int, logged: bool = False) -> np.ndarray:
         log, done = zeros(count * logged, loop.Collision), 0
         while done < count:
             done += loop.advance(self.state, log[done:], count - done, _EVENTS_PER_CALL)
-            if done < count and self.state.grid.filled.max() == self.state.clock["capacity"][0]:
+            capacity = self.state.clock["capacity"][0]
+            if done < count and self.state.grid.cells[::capacity].max() >> events.EDGE_BITS == capacity - 1:
                 self._fill_cells()
         return log
 
     def reverse(self) -> None:
-        motion, tangent = self.state.motion, self.state.tangent
-        motion[:, 0] += 2 * self.now * motion[:, 1]
-        tangent[:, 0] += 2 * (self.now - self.state.bodies["last"])[:, None] * tangent[:, 1]
-        motion[:, 1], tangent[:, 1] = -motion[:, 1], -tangent[:, 1]
+        q, p, dq, dp = map(self._field, ("q", "p", "dq", "dp"))
+        q += 2 * self.now * p
+        dq += 2 * (self.now - self.state.bodies["last"])[:, None] * dp
+        p[:], dp[:] = -p, -dp
         self._forget_events()
 
     @property
@@ -144,16 +137,16 @@ class Trajectory:
         return float(self.state.clock["epoch"][0] * self.state.clock["horizon"][0] + self.now)
 
     def positions(self) -> np.ndarray:
-        motion, size = self.state.motion, self.state.grid.shifts[events.SIZE]
-        q = (self.state.places + 0.5) * size + (motion[:, 0] + self.now * motion[:, 1])
-        return q[:, : self.box.dim] % self.box.sides
+        dim, size = self.box.dim, self.state.grid.shifts[events.SIZE]
+        places = np.column_stack(np.unravel_index(self.state.bodies["cell"], cell_counts(self.box)[:dim]))
+        return ((places + 0.5) * size[:dim] + (self._field("q") + self.now * self._field("p"))) % self.box.sides
 
     def velocities(self) -> np.ndarray:
-        return self.state.motion[:, 1, : self.box.dim].copy()
+        return self._field("p").copy()
 
     def parts(self) -> np.ndarray:
         """Each particle's (δq, δp) now, in units of its own 2**scale."""
-        dq, dp = self.state.tangent[:, :, : self.box.dim].transpose(1, 0, 2)
+        dq, dp = self._field("dq"), self._field("dp")
         return np.hstack([dq + (self.now - self.state.bodies["last"])[:, None] * dp, dp])
 
     def _logarithms(self, parts: np.ndarray) -> np.ndarray:
@@ -169,4 +162,4 @@ class Trajectory:
 
     def heights(self) -> np.ndarray:
         """ln |δp|, which changes only at collisions."""
-        return self._logarithms(self.state.tangent[:, 1])
+        return self._logarithms(self._field("dp"))
