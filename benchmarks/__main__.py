@@ -108,18 +108,19 @@ def kernels() -> Iterator[Row]:
         )
 
 
+def _melted(box: Box) -> tuple[Callable[[int], object], int]:
+    return Particles(box).advance(2 * box.n + 600_000).advance, 100_000
+
+
 def boxes() -> Iterator[Row]:
     cases = {f"4,000 spheres at packing {packing}": Box(4000, 3, packing) for packing in (0.01, 0.25, 0.45)}
-    cases |= {f"{n:,} disks at packing 0.4": Box(n, 2, 0.4) for n in (1000, 30_000, 10**6)}
-    ns = costs(
-        {name: (Particles(box).advance(2 * box.n + 600_000).advance, 200_000) for name, box in cases.items()},
-        7,
-    )
-    for name in list(cases)[:4]:
-        yield name, f"{1e3 / ns[name]:.2f} million collisions a second", "", None
-    for name in list(cases)[4:]:
-        ratio = ns[name] / ns["1,000 disks at packing 0.4"]
-        yield name, f"{ratio:.2f}× the cost of 1,000", "≤ 4×", ratio <= 4
+    for name, ns in costs({name: _melted(box) for name, box in cases.items()}, 7).items():
+        yield name, f"{1e3 / ns:.2f} million collisions a second", "", None
+    for kind, dim, packing in (("disks", 2, 0.4), ("spheres", 3, 0.25)):
+        times = costs({f"{n:,}": _melted(Box(n, dim, packing)) for n in (1000, 30_000, 10**6)}, 7)
+        for size in ("30,000", "1,000,000"):
+            ratio = times[size] / times["1,000"]
+            yield f"{size} {kind} at packing {packing}", f"{ratio:.2f}× the cost of 1,000", "≤ 4×", ratio <= 4
 
 
 def lattices() -> Iterator[Row]:

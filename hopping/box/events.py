@@ -15,12 +15,13 @@ from .._simd import Vec, absolute, columns, copy_eight, copysign, entry, if_less
 from .._tournament import event_key, replay
 
 if TYPE_CHECKING:
-    Small, Point = int, np.ndarray
+    Small = int
+    Point = np.ndarray
 else:
     Small, Point = np.int32, np.dtype((float, 4))
 
 CODE_BITS = 5  # a candidate is a particle's number, above the code of its cell's offset
-EDGE_BITS = 6  # a cell's header is the number of its members, above the walls of the box that it touches
+EDGE_BITS = 6  # a cell's last place has the number of its members, above the walls of the box that it touches
 ALL_ROUND = 6  # the search after a collision; 0 to 5 are those after leaving by a face
 SIZE, SIDES, COUNTS, STRIDES, LANES = range(27, 32)  # rows of Grid.shifts, after those of the 27 offsets
 Q, P, DQ, DP = 0, 1, 4, 5  # the vectors of a Body
@@ -35,7 +36,7 @@ class Body(Record):
     hit: float  # the time of its first collision
     last: float  # the time of its last collision
     collided: int  # the number of that collision
-    predicted: int  # how many there had been when the hit was found; it is void if the partner has had a later one
+    predicted: int  # the latest number when the hit was found; it is void once the partner has a later one
     scale: int  # its part of the tangent vector is in units of 2**scale
     partner: Small
     cell: Small
@@ -51,7 +52,8 @@ class Clock(Record):
     index_bits: int
     epoch: int
     collisions: int
-    capacity: int  # of a cell, with its header; a multiple of 8
+    capacity: int  # of a cell, with its last place; a multiple of 8
+    cell_count: int
     floor: int  # taken out of every scale
     peak: int
     turn: int  # of the ring
@@ -59,7 +61,7 @@ class Clock(Record):
 
 
 class Grid(NamedTuple):
-    cells: np.ndarray  # [cell × capacity + place]: a header, and then the members, shifted by CODE_BITS
+    cells: np.ndarray  # [cell × capacity + place]: the members, shifted by CODE_BITS
     steps: np.ndarray  # [edges × 32 + code]: from a cell's number to its neighbour's
     searches: np.ndarray  # [search × 32]: the number of codes to visit, the codes, and at 31 the face's own
     shifts: np.ndarray  # [code, 4]: from a cell's centre to its neighbour's
@@ -73,7 +75,8 @@ class State(NamedTuple):
     clock: Rows[Clock]  # one row
     grid: Grid
     jumps: np.ndarray
-    ring: np.ndarray  # particles whose events are coming; see ahead.py
+    seen: np.ndarray  # for ahead.py: the latest key in each branch of the tree,
+    ring: np.ndarray  # and the particles whose events are coming
 
 
 @inline
@@ -83,14 +86,7 @@ def whole(array: np.ndarray, index: int) -> int:
 
 @inline
 def _steps_from(grid: Grid, capacity: int, cell: int) -> int:
-    return 32 * (whole(grid.cells, cell * capacity) & ((1 << EDGE_BITS) - 1))
-
-
-@inline
-def beyond(grid: Grid, capacity: int, body: Body) -> int:
-    """The cell that a particle enters next."""
-    code = whole(grid.searches, 32 * body.face + 31)
-    return body.cell + whole(grid.steps, _steps_from(grid, capacity, body.cell) + code)
+    return 32 * (whole(grid.cells, (cell + 1) * capacity - 1) & ((1 << EDGE_BITS) - 1))
 
 
 @inline
@@ -99,12 +95,12 @@ def gather(grid: Grid, capacity: int, cell: int, search: int) -> int:
     size, row = 0, _steps_from(grid, capacity, cell)
     for k in range(whole(grid.searches, 32 * search)):
         code = whole(grid.searches, 32 * search + 1 + k)
-        header = (cell + whole(grid.steps, row + code)) * capacity
-        filled = whole(grid.cells, header) >> EDGE_BITS
-        copy_eight(grid.cells, header + 1, grid.candidates, size, code)
+        first = (cell + whole(grid.steps, row + code)) * capacity
+        filled = whole(grid.cells, first + capacity - 1) >> EDGE_BITS
+        copy_eight(grid.cells, first, grid.candidates, size, code)
         done = 8
         while done < filled:
-            copy_eight(grid.cells, header + 1 + done, grid.candidates, size + done, code)
+            copy_eight(grid.cells, first + done, grid.candidates, size + done, code)
             done += 8
         size += filled
     return size
@@ -168,17 +164,19 @@ def key(body: Body, i: int, clock: Clock) -> float:
 def cross(state: State, i: int) -> bool:
     """Move particle i into the next cell, unless that is full."""
     grid, cells, body, capacity = state.grid, state.grid.cells, at(state.bodies, i), state.clock[0].capacity
-    cell = beyond(grid, capacity, body)
+    code = whole(grid.searches, 32 * body.face + 31)
+    cell = body.cell + whole(grid.steps, _steps_from(grid, capacity, body.cell) + code)
     old, new = body.cell * capacity, cell * capacity
-    if whole(cells, new) >> EDGE_BITS == capacity - 1:
+    leaving, entering = np.uint64(old + capacity - 1), np.uint64(new + capacity - 1)
+    if cells[entering] >> EDGE_BITS == capacity - 1:
         return False
-    place = old + 1
+    place = old
     while whole(cells, place) != i << CODE_BITS:
         place += 1
-    cells[np.uint64(place)] = whole(cells, old + (whole(cells, old) >> EDGE_BITS))
-    cells[np.uint64(old)] -= 1 << EDGE_BITS
-    cells[np.uint64(new)] += 1 << EDGE_BITS
-    cells[np.uint64(new + (whole(cells, new) >> EDGE_BITS))] = i << CODE_BITS
+    cells[leaving] -= 1 << EDGE_BITS
+    cells[np.uint64(place)] = whole(cells, old + (cells[leaving] >> EDGE_BITS))
+    cells[np.uint64(new + (cells[entering] >> EDGE_BITS))] = i << CODE_BITS
+    cells[entering] += 1 << EDGE_BITS
     body.cell = cell
-    store(body, Q, load(body, Q) - load(grid.shifts, whole(grid.searches, 32 * body.face + 31)))
+    store(body, Q, load(body, Q) - load(grid.shifts, code))
     return True

@@ -97,7 +97,10 @@ def _follow_peak(state: State, i: int, j: int, top: float) -> float:
     state.clock[0].peak = new
     if old in (i, j) and new in (i, j):
         return 0.0
-    apart, sides = _separation(state, at(state.bodies, old), at(state.bodies, new)), load(state.grid.shifts, SIDES)
+    apart, sides = (
+        _separation(state, at(state.bodies, old), at(state.bodies, new)),
+        load(state.grid.shifts, SIDES),
+    )
     count_jump(state.jumps, math.sqrt(dot(apart, apart)), max(entry(sides, 0), entry(sides, 1)))
     return math.sqrt(dot(apart, apart))
 
@@ -166,6 +169,6 @@ def advance(state: State, log: Rows[Collision], count: int, events_left: int) ->
             done, changed = done + 1, 2
         for k in range(changed):
             events.predict(state, j if k else i, search)
-        if len(state.bodies) >= ahead.FROM_SIZE:
-            ahead.look_ahead(state, i)
+            if len(state.bodies) >= ahead.FROM_SIZE:
+                ahead.look_ahead(state, j if k else i)
     return done

@@ -68,12 +68,21 @@ class Trajectory:
             given = start.positions(n, box.sides, rng), p * math.sqrt(dim * n / np.sum(p**2))
         self.box, self.chunk = box, max(1, int(_EVENTS_PER_CALL / 4 / events_per_collision(box)))
         bodies, tree, clock = zeros(n, events.Body), zeros(2 << bits, float), zeros(1, events.Clock)
-        self.state = events.State(bodies, zeros(n, float), tree, clock, _grid(box), zeros(BINS), zeros(ahead.RING))
+        self.state = events.State(
+            bodies,
+            zeros(n, float),
+            tree,
+            clock,
+            _grid(box),
+            zeros(BINS),
+            zeros(ahead.BRANCHES),
+            zeros(ahead.RING),
+        )
         size, counts = self.state.grid.shifts[events.SIZE, :dim], cell_counts(box)[:dim]
         q = given[0] % box.sides
         places = np.minimum(q // size, counts - 1).astype(int)
         bodies["q"][:, :dim], bodies["p"][:, :dim] = q - (places + 0.5) * size, given[1]
-        bodies["cell"] = np.ravel_multi_index(tuple(places.T), counts)
+        bodies["cell"], clock["cell_count"] = np.ravel_multi_index(tuple(places.T), counts), counts.prod()
         speed = math.sqrt(np.sum(given[1] ** 2) / n)
         clock["horizon"] = _EPOCH_IN_EVENTS * min(box.free_path, size.min()) / speed
         clock["ticks_per_time"], clock["index_bits"] = 2.0 ** (KEY_BITS - bits) / clock["horizon"], bits
@@ -86,10 +95,10 @@ class Trajectory:
         cell, edges, clock = self.state.bodies["cell"], _edges(self.box), self.state.clock
         filled, order = np.bincount(cell, minlength=len(edges)), np.argsort(cell, kind="stable")
         clock["capacity"] = capacity = max(clock["capacity"][0], (filled.max() + 1) // 8 * 8 + 8)
-        cells = zeros((len(edges) + 1) * capacity, np.int32)  # `gather` reads past the last one
-        cells[:-capacity:capacity] = filled << events.EDGE_BITS | edges
+        cells = zeros(len(edges) * capacity, np.int32)
+        cells[capacity - 1 :: capacity] = filled << events.EDGE_BITS | edges
         place = np.arange(len(cell)) - (np.cumsum(filled) - filled)[cell[order]]
-        cells[cell[order] * capacity + 1 + place] = order << events.CODE_BITS
+        cells[cell[order] * capacity + place] = order << events.CODE_BITS
         grid = self.state.grid._replace(cells=cells, candidates=zeros(28 * capacity, np.int32))
         self.state = self.state._replace(grid=grid)
 
@@ -118,7 +127,10 @@ class Trajectory:
         while done < count:
             done += loop.advance(self.state, log[done:], count - done, _EVENTS_PER_CALL)
             capacity = self.state.clock["capacity"][0]
-            if done < count and self.state.grid.cells[::capacity].max() >> events.EDGE_BITS == capacity - 1:
+            if (
+                done < count
+                and self.state.grid.cells[capacity - 1 :: capacity].max() >> events.EDGE_BITS == capacity - 1
+            ):
                 self._fill_cells()
         return log
 
@@ -139,7 +151,9 @@ class Trajectory:
     def positions(self) -> np.ndarray:
         dim, size = self.box.dim, self.state.grid.shifts[events.SIZE]
         places = np.column_stack(np.unravel_index(self.state.bodies["cell"], cell_counts(self.box)[:dim]))
-        return ((places + 0.5) * size[:dim] + (self._field("q") + self.now * self._field("p"))) % self.box.sides
+        return (
+            (places + 0.5) * size[:dim] + (self._field("q") + self.now * self._field("p"))
+        ) % self.box.sides
 
     def velocities(self) -> np.ndarray:
         return self._field("p").copy()
