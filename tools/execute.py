@@ -2,10 +2,8 @@
 
 import hashlib
 import json
-import multiprocessing
 import time
 from collections.abc import Iterable
-from multiprocessing import forkserver
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +11,8 @@ from . import folders
 from .folders import ROOT, BuildError
 from .notebook import Notebook
 
-# Each notebook gets a process of its own, forked from one that has already imported the libraries.
-_PROCESSES = multiprocessing.get_context("forkserver")
-_PROCESSES.set_forkserver_preload(["tools.kernel", "hopping.disks.gas", "hopping.bricks.simulate"])
-
-
-def start_importing() -> None:
-    """Let the libraries load while the caller reads the notebooks. They see the environment as it is now."""
-    forkserver.ensure_running()
+# These cannot change a result, so they are passed on. Any other warning fails a notebook of the book.
+_HARMLESS = ("StoreWarning", "VersionMismatchWarning")
 
 
 def fingerprint(files: Iterable[Path], data: Any) -> str:
@@ -33,7 +25,11 @@ def fingerprint(files: Iterable[Path], data: Any) -> str:
 
 def results_folder(notebook: Notebook, parameters: dict[str, Any], build: Path) -> Path:
     """Named after all that the results depend on, so that whatever exists is up to date."""
-    sources = [ROOT / "requirements.lock", ROOT / "tools" / "kernel.py", *(ROOT / "hopping").rglob("*.py")]
+    sources = [
+        ROOT / "requirements.lock",
+        *(ROOT / "tools" / name for name in ("engine.py", "kernel.py")),
+        *(ROOT / "hopping").rglob("*.py"),
+    ]
     return build / f"{notebook.name}-{fingerprint(sources, [notebook.cells, parameters])}"
 
 
@@ -56,34 +52,22 @@ def seconds_taken(folder: Path) -> float | None:
     return None
 
 
-def _run(*arguments: Any) -> None:
-    from .kernel import run
-
-    run(*arguments)
-
-
 def execute(notebook: Notebook, parameters: dict[str, Any], folder: Path, strict: bool) -> float:
     """Run the notebook into `folder`, which appears only when it is complete. Returns the time taken.
 
     If `strict`, a warning that could mean a wrong number is an error.
     """
+    from .engine import run  # slow to import, and results that exist do without
+
     partial = folder.with_name(f"{folder.name}.partial")
     folders.begin(partial)
-    started, (receiver, sender) = time.monotonic(), _PROCESSES.Pipe(duplex=False)
-    process = _PROCESSES.Process(
-        target=_run, args=(notebook.path, partial / notebook.path.name, parameters, sender)
-    )
-    process.start()
-    sender.close()
-    try:
-        failure, harmless, others = receiver.recv()
-    except EOFError:
-        raise BuildError(f"{notebook.name} failed: its process died, perhaps out of memory") from None
-    finally:
-        process.kill()
-    if failure or (others and strict):
-        raise BuildError(f"{notebook.name} failed: {failure or f'it gave a warning: {others[0]}'}")
-    for note in harmless + others:
+    started = time.monotonic()
+    failure, warned = run(notebook.path, partial / notebook.path.name, parameters)
+    notes = {f"{kind}: {text}": kind for kind, text in warned}
+    serious = [note for note, kind in notes.items() if strict and kind not in _HARMLESS]
+    if failure or serious:
+        raise BuildError(f"{notebook.name} failed: {failure or f'it gave a warning: {serious[0]}'}")
+    for note in notes:
         print(f"{notebook.name}: {note}")
     seconds = time.monotonic() - started
     (partial / "done.json").write_text(json.dumps({"seconds": seconds, "files": _checksums(partial)}))

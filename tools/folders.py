@@ -5,7 +5,6 @@ list of its files, and nothing else is ever deleted.
 """
 
 import contextlib
-import http.server
 import json
 import re
 import shutil
@@ -115,6 +114,8 @@ def clean(build: Path, everything: bool = False) -> None:
 
 
 def serve(build: Path, port: str) -> None:
+    import http.server  # slow to import, and every command reads this file
+
     if not (build / "html" / "index.html").exists():
         raise BuildError("there is no book yet: run `make book` first")
     if not (port.isdecimal() and int(port) < 2**16):

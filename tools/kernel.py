@@ -1,9 +1,10 @@
-"""A papermill engine that runs the cells in its own process, in IPython.
+"""Running a notebook's cells, in IPython but without Jupyter's kernel.
 
 So a notebook starts at once, in the project's environment, whatever kernels and settings its user has.
 """
 
 import base64
+import contextlib
 import logging
 import multiprocessing
 import os
@@ -15,19 +16,9 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
-import nbformat
-import papermill
 from IPython.core.interactiveshell import InteractiveShell
 from IPython.utils.capture import capture_output
-from papermill.engines import Engine, papermill_engines
 from traitlets.config import Config
-
-import hopping.plotting
-import hopping.report
-from hopping.runs.store import StoreWarning
-
-# These cannot change a result, so they are passed on. Any other warning fails a notebook of the book.
-_HARMLESS = (StoreWarning.__name__, "VersionMismatchWarning")
 
 
 class _Shell(InteractiveShell):
@@ -38,35 +29,22 @@ class _Shell(InteractiveShell):
         raise SystemExit
 
 
-def _outputs(captured: Any) -> list[Any]:
-    new = nbformat.v4.new_output
-    outputs = [
-        new("stream", name=name, text=text)
-        for name in ("stdout", "stderr")
-        if (text := getattr(captured, name))
-    ]
+def _outputs(captured: Any) -> list[dict[str, Any]]:
+    streams = [(name, text) for name in ("stdout", "stderr") if (text := getattr(captured, name))]
+    outputs = [{"output_type": "stream", "name": name, "text": text} for name, text in streams]
     for shown in captured.outputs:
         data = {k: base64.b64encode(v).decode() if isinstance(v, bytes) else v for k, v in shown.data.items()}
-        outputs.append(new("display_data", data=data, metadata=shown.metadata))
+        outputs.append({"output_type": "display_data", "data": data, "metadata": shown.metadata})
     return outputs
 
 
-class _InProcess(Engine):  # type: ignore[misc]
-    @classmethod
-    def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **_: Any) -> None:
-        shell = _Shell.instance(config=Config(HistoryManager={"enabled": False}), colors="nocolor")
-        for count, cell in enumerate(nb_man.nb.cells):
-            if cell.cell_type != "code":
-                continue
-            nb_man.cell_start(cell, count)
-            with capture_output() as captured:
-                result = shell.run_cell(cell.source, store_history=True)
-            cell.outputs, cell.execution_count = _outputs(captured), result.execution_count
-            if error := result.error_before_exec or result.error_in_exec:
-                cause = {"ename": type(error).__name__, "evalue": str(error), "traceback": [captured.stdout]}
-                cell.outputs = [nbformat.v4.new_output("error", **cause)]
-                return nb_man.cell_exception(cell, count)
-            nb_man.cell_complete(cell, count)
+def _run_cell(shell: InteractiveShell, source: str) -> tuple[list[dict[str, Any]], int | None]:
+    with capture_output() as captured:
+        result = shell.run_cell(source, store_history=True)
+    if error := result.error_before_exec or result.error_in_exec:
+        cause = {"ename": type(error).__name__, "evalue": str(error), "traceback": [captured.stdout]}
+        return [{"output_type": "error", **cause}], result.execution_count
+    return _outputs(captured), result.execution_count
 
 
 def _exit_with_parent() -> None:
@@ -75,34 +53,19 @@ def _exit_with_parent() -> None:
         os._exit(1)
 
 
-def run(source: Path, executed: Path, parameters: dict[str, Any], answer: Any) -> None:
-    """Run a notebook. Sends `answer` its error or None, its harmless warnings, and its other warnings."""
+def serve(output: Path, connection: Any) -> None:
+    """Answer each cell's source with its outputs, its number, and the warnings so far by kind and text."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
-    os.environ.update(HOPPING_OUTPUT=str(executed.parent.resolve()), HOPPING_PROGRESS="0")
-    logging.disable(logging.CRITICAL)  # Dask logs a traceback for what the error below says in a line
+    os.environ.update(HOPPING_OUTPUT=str(output.resolve()), HOPPING_PROGRESS="0")
+    logging.disable(logging.CRITICAL)  # Dask logs a traceback for what the cell's error says in a line
     matplotlib.rcdefaults()
     matplotlib.rcParams["backend"] = "module://matplotlib_inline.backend_inline"
-    papermill_engines.register("hopping", _InProcess)
-    options = {
-        "engine_name": "hopping",
-        "kernel_name": "python3",
-        "language": "python",
-        "progress_bar": False,
-    }
-    failure = None
     with tempfile.TemporaryDirectory() as settings, warnings.catch_warnings(record=True) as caught:
         os.environ["IPYTHONDIR"] = settings  # not the user's, who may have no home folder
-        try:
-            paths = os.path.relpath(source), os.path.relpath(executed)
-            papermill.execute_notebook(*paths, parameters, request_save_on_cell_execute=False, **options)
-        except papermill.PapermillExecutionError as error:
-            failure = f"{error.ename}: {error.evalue}"
-            if error.ename not in (hopping.ParameterError.__name__, "ConnectionError"):
-                failure += f"\nThe traceback is in {executed}"
-    notes = {f"{w.category.__name__}: {w.message}": w.category.__name__ for w in caught}
-    ignored = ("MissingIDFieldWarning", "DuplicateCellId")  # about how the file was saved
-    harmless = [note for note, kind in notes.items() if kind in _HARMLESS]
-    answer.send(
-        (failure, harmless, [note for note, kind in notes.items() if kind not in _HARMLESS + ignored])
-    )
+        shell = _Shell.instance(config=Config(HistoryManager={"enabled": False}), colors="nocolor")
+        with contextlib.suppress(EOFError, OSError):
+            while True:
+                answer = _run_cell(shell, connection.recv())
+                connection.send((*answer, [(w.category.__name__, str(w.message)) for w in caught]))
+    os._exit(0)  # without waiting for any thread that a cell started

@@ -23,17 +23,26 @@ def periodic_power_law(h: Any, n: int, alpha: float, beta: float) -> np.ndarray:
 
 
 def fit_power_law(h: np.ndarray, rates: np.ndarray, n: int) -> tuple[float, float]:
-    """α and β of :func:`periodic_power_law`, by least squares in log P."""
-    from scipy.optimize import least_squares
+    """α and β of :func:`periodic_power_law`, by least squares in log P.
 
+    log α is a mean, which leaves Gauss–Newton steps in β. SciPy takes longer to import than a small run does.
+    """
     if not np.all(rates > 0):
         raise ShortRunError(f"the run is too short to fit: too few hops of length {h[np.argmin(rates)]}")
 
-    def residuals(guess: np.ndarray) -> np.ndarray:
-        return guess[0] + np.log(periodic_power_law(h, n, 1.0, guess[1]) / rates)
+    def log_alphas(beta: float) -> np.ndarray:
+        return np.log(rates / periodic_power_law(h, n, 1.0, beta))
 
-    log_alpha, beta = least_squares(residuals, [0.0, 1.5], method="lm", xtol=1e-12, ftol=1e-12).x
-    return np.exp(log_alpha), beta
+    beta = 1.5
+    for _ in range(200):
+        found, slope = log_alphas(beta), (log_alphas(beta + 1e-5) - log_alphas(beta - 1e-5)) / 2e-5
+        step = np.clip(-np.mean(found * (slope - slope.mean())) / slope.var(), -1, 1)
+        while abs(step) > 1e-9 and log_alphas(beta + step).var() > found.var():
+            step /= 2
+        beta += step
+        if abs(step) <= 1e-9:
+            break
+    return np.exp(log_alphas(beta).mean()), beta
 
 
 class HopCounts:

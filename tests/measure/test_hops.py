@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
+from scipy.optimize import least_squares
 
 from hopping import HopCounts, ParameterError, ShortRunError, classify
 from hopping.measure.rates import fit_power_law, periodic_power_law
@@ -93,3 +94,17 @@ def test_fit_recovers_a_periodic_power_law():
     rates = 0.8 * sum(np.abs(h + 50.0 * j) ** -1.6 for j in range(-2, 3))
     np.testing.assert_allclose(periodic_power_law(h, 50, 0.8, 1.6), rates)
     np.testing.assert_allclose(fit_power_law(h, rates, 50), (0.8, 1.6))
+
+
+@pytest.mark.parametrize("noise", [0.01, 0.3])
+@pytest.mark.parametrize(("n", "first"), [(7, 1), (12, 2), (50, 2), (1000, 5)])
+def test_the_fit_is_the_least_squares_one(n, first, noise):
+    h, rng = np.arange(first, n // 2 + 1), np.random.default_rng(n)
+    for beta in (0.5, 1.0, 1.7, 4.0):
+        rates = periodic_power_law(h, n, 0.8, beta) * np.exp(rng.normal(0, noise, len(h)))
+
+        def residuals(guess, rates=rates):
+            return np.log(periodic_power_law(h, n, abs(guess[0]), guess[1]) / rates)
+
+        best = least_squares(residuals, [0.8, beta], xtol=1e-14, ftol=1e-14, gtol=1e-14)
+        np.testing.assert_allclose(fit_power_law(h, rates, n), [abs(best.x[0]), best.x[1]], rtol=1e-5)
