@@ -127,9 +127,8 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
         hint = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
-        builder.call(
-            hint, [builder.bitcast(builder.gep(data, [args[1]]), pointer), flag(0), flag(3), flag(1)]
-        )
+        address = builder.bitcast(builder.gep(data, [args[1]]), pointer)
+        builder.call(hint, [address, flag(0), flag(3), flag(1)])
 
     return numba.void(array, numba.int64), generate
 

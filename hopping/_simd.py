@@ -88,41 +88,41 @@ def push_less(builder: Any, bits: Any, a: Any, b: Any) -> Any:
     return builder.bitcast(pushed, _LLVM)
 
 
-def _address(context: Any, builder: Any, kind: Any, memory: Any, index: Any, pointee: Any) -> Any:
+def _address(context: Any, builder: Any, kind: Any, memory: Any, index: Any, pointee: Any = _LLVM) -> Any:
     """Item number `index`, were the record or contiguous array `memory` made of `pointee`s."""
-    data = (
-        memory if isinstance(kind, types.Record) else context.make_array(kind)(context, builder, memory).data
-    )
-    return builder.gep(builder.bitcast(data, pointee.as_pointer()), [index])
+    if not isinstance(kind, types.Record):
+        memory = context.make_array(kind)(context, builder, memory).data
+    return builder.gep(builder.bitcast(memory, pointee.as_pointer()), [index])
+
+
+def _shift(builder: Any, record: Any, count: Any) -> Any:
+    doubles = builder.bitcast(record, ir.DoubleType().as_pointer())
+    return builder.bitcast(builder.gep(doubles, [count]), record.type)
 
 
 @intrinsic
 def load(_: Any, memory: Any, index: Any) -> Any:
     """The vector number `index` of a record or a contiguous array."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, memory, args[0], args[1], _LLVM), align=8)
-
-    return _VEC(memory, types.int64), generate
+    return _VEC(memory, types.int64), lambda c, b, _, args: b.load(_address(c, b, memory, *args), align=8)
 
 
 @intrinsic
 def store(_: Any, memory: Any, index: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _address(context, builder, memory, args[0], args[1], _LLVM), align=8)
+        builder.store(args[2], _address(context, builder, memory, *args[:2]), align=8)
 
     return types.void(memory, types.int64, _VEC), generate
 
 
 @intrinsic
+def entry(_: Any, vector: Any, index: Any) -> Any:
+    return types.float64(_VEC, types.int64), lambda c, builder, _, args: builder.extract_element(*args)
+
+
+@intrinsic
 def shifted(_: Any, record: Any, count: Any) -> Any:
     """The record that starts `count` doubles further on in memory."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        start = _address(context, builder, record, args[0], args[1], ir.DoubleType())
-        return builder.bitcast(start, args[0].type)
-
-    return record(record, types.int64), generate
+    return record(record, types.int64), lambda c, builder, _, args: _shift(builder, *args)
 
 
 @intrinsic
@@ -132,25 +132,14 @@ def for_rows(typing: Any, function: Any, record: Any, count: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
         with cgutils.for_range(builder, args[2]) as loop:
-            start = _address(context, builder, record, args[1], loop.index, ir.DoubleType())
-            context.get_function(function, call)(builder, [builder.bitcast(start, args[1].type)])
+            context.get_function(function, call)(builder, [_shift(builder, args[1], loop.index)])
             latch, module = builder.block, builder.module
         hints = [["llvm.loop.vectorize.width", _INDEX(4)], ["llvm.loop.unroll.disable"]]
         node = ir.MDValue(module, [], str(len(module.metadata)))
-        node.operands = (
-            node,
-            *map(module.add_metadata, hints),
-        )  # LLVM wants a loop's hints to name themselves
+        node.operands = node, *map(module.add_metadata, hints)  # a loop's hints must name themselves
         latch.terminator.set_metadata("llvm.loop", node)
 
     return types.void(function, record, types.int64), generate
-
-
-@intrinsic
-def entry(_: Any, vector: Any, index: Any) -> Any:
-    return types.float64(
-        _VEC, types.int64
-    ), lambda context, builder, signature, args: builder.extract_element(*args)
 
 
 @intrinsic
@@ -158,13 +147,10 @@ def columns(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
     """The transpose: for four points, their x, y, z and idle entries."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        even, odd = (
-            [_shuffle(builder, *args[i : i + 2], k, k + 4, k + 2, k + 6) for i in (0, 2)] for k in (0, 1)
-        )
-        parts = [(*pair, k, k + 1, k + 4, k + 5) for k in (0, 2) for pair in (even, odd)]
-        return context.make_tuple(
-            builder, signature.return_type, [_shuffle(builder, *part) for part in parts]
-        )
+        twos = args[:2], args[2:]
+        pairs = [[_shuffle(builder, *x, k, k + 4, k + 2, k + 6) for x in twos] for k in (0, 1)]
+        parts = [_shuffle(builder, *pair, k, k + 1, k + 4, k + 5) for k in (0, 2) for pair in pairs]
+        return context.make_tuple(builder, signature.return_type, parts)
 
     return types.UniTuple(_VEC, 4)(a, b, c, d), generate
 

@@ -88,9 +88,8 @@ def _with_exponents(args: argparse.Namespace, system: Any, steps: Any, simulate:
 
 def _box(args: argparse.Namespace) -> Output:
     box = hopping.Box(args.n, args.dim, args.packing, args.aspect)
-    return _with_exponents(
-        args, box, args.collisions, hopping.simulate_box, "lyapunov", "mean_free_time", "pressure"
-    )
+    names = "lyapunov", "mean_free_time", "pressure"
+    return _with_exponents(args, box, args.collisions, hopping.simulate_box, *names)
 
 
 def _clocks(args: argparse.Namespace) -> Output:
@@ -101,10 +100,9 @@ def _clocks(args: argparse.Namespace) -> Output:
 
 def _lattice(args: argparse.Namespace) -> Output:
     given = {name: getattr(args, name) for name in _LATTICE_SETTINGS if getattr(args, name) is not None}
+    system = hopping.lattice_example(args.name, **given)
     simulate = partial(hopping.simulate_lattice, interval=args.interval)
-    return _with_exponents(
-        args, hopping.lattice_example(args.name, **given), args.steps, simulate, "lyapunov"
-    )
+    return _with_exponents(args, system, args.steps, simulate, "lyapunov")
 
 
 def _omega(args: argparse.Namespace) -> Output:
@@ -115,10 +113,8 @@ def _omega(args: argparse.Namespace) -> Output:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="hopping",
-        description="Localized Lyapunov vectors in chaotic systems. Counts may be written 1e7.",
-    )
+    about = "Localized Lyapunov vectors in chaotic systems. Counts may be written 1e7."
+    parser = argparse.ArgumentParser(prog="hopping", description=about)
     parser.add_argument("--version", action="version", version=f"hopping {hopping.__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 

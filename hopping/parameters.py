@@ -83,11 +83,8 @@ class ListOf(Rule[list[T]]):
     def read(self, value: Any) -> Any:
         if isinstance(value, str) and value.strip()[:1] + value.strip()[-1:] in ("[]", "()"):
             value = [item.strip(" '\"") for item in value.strip()[1:-1].split(",") if item.strip()]
-        many = (
-            isinstance(value, Iterable)
-            and not isinstance(value, str | dict)
-            and getattr(value, "ndim", 1) > 0
-        )
+        single = isinstance(value, str | dict) or getattr(value, "ndim", 1) == 0
+        many = isinstance(value, Iterable) and not single
         items = [self.item.read(item) for item in (value if many else [value])]
         return None if None in items or (self.distinct and not 0 < len(set(items)) == len(items)) else items
 

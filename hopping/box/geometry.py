@@ -18,8 +18,7 @@ _MOST_CROSSINGS = 1e6  # of the box's narrow side between two collisions; each i
 
 @dataclass(frozen=True)
 class Box:
-    """``n`` disks (``dim=2``) or spheres (``dim=3``) of radius 1, filling a share ``packing`` of a periodic
-    box.
+    """``n`` disks or spheres (``dim`` is 2 or 3) of radius 1, filling a share ``packing`` of a periodic box.
 
     ``aspect`` is Ly/Lx, and Lz = Ly.
 
@@ -34,13 +33,10 @@ class Box:
 
     def __post_init__(self) -> None:
         check_fields(self, n=Number(int, 2, 1e6), dim=Number(int, 2, 3), aspect=Number(float, 1e-12, 1e12))
-        check_fields(
-            self, packing=Number(float, 1e-8, 0.8 if self.dim == 2 else 0.6, why=f" for dim = {self.dim}")
-        )
-        narrowest, given = (
-            self.sides.min(),
-            f"n = {self.n}, packing = {self.packing:g} and aspect = {self.aspect:g}",
-        )
+        densest = 0.8 if self.dim == 2 else 0.6
+        check_fields(self, packing=Number(float, 1e-8, densest, why=f" for dim = {self.dim}"))
+        narrowest = self.sides.min()
+        given = f"n = {self.n}, packing = {self.packing:g} and aspect = {self.aspect:g}"
         if narrowest < 2 + 1e-7:
             raise ParameterError(f"{given} make a box {narrowest:.7g} radii across; it must be wider than 2")
         if self.free_path > _MOST_CROSSINGS * narrowest:
@@ -65,9 +61,7 @@ class Box:
     @property
     def free_path(self) -> float:
         """A rough mean free path, in radii."""
-        section, crowding = (
-            (4, (1 - self.packing) ** 2) if self.dim == 2 else (4 * math.pi, (1 - self.packing) ** 3)
-        )
+        section, crowding = 4 if self.dim == 2 else 4 * math.pi, (1 - self.packing) ** self.dim
         return self.volume / (self.n * section * math.sqrt(2)) * crowding
 
     @property

@@ -68,10 +68,8 @@ def _scatter(state: State, i: int, j: int, sigma: Vec, velocity: Vec) -> None:
     scale = max(first.scale, second.scale)
     a, b = power_of_two(first.scale - scale), power_of_two(second.scale - scale)
     pi, pj = load(first, DP) * a, load(second, DP) * b
-    qi, qj = (
-        load(first, DQ) * a + pi * (now - first.last),
-        load(second, DQ) * b + pj * (now - second.last),
-    )
+    qi = load(first, DQ) * a + pi * (now - first.last)
+    qj = load(second, DQ) * b + pj * (now - second.last)
     dq, dp = exchange(sigma, velocity, qj - qi, pj - pi)
     qi, pi, qj, pj = qi + dq, pi + dp, qj - dq, pj - dp
     growth = ((to_bits(dot(qi, qi) + dot(pi, pi) + dot(qj, qj) + dot(pj, pj)) >> 52) - 1023) >> 1
@@ -97,10 +95,7 @@ def _follow_peak(state: State, i: int, j: int, top: float) -> float:
     state.clock[0].peak = new
     if old in (i, j) and new in (i, j):
         return 0.0
-    apart, sides = (
-        _separation(state, at(state.bodies, old), at(state.bodies, new)),
-        load(state.grid.shifts, SIDES),
-    )
+    apart, sides = _separation(state, state.bodies[old], state.bodies[new]), load(state.grid.shifts, SIDES)
     count_jump(state.jumps, math.sqrt(dot(apart, apart)), max(entry(sides, 0), entry(sides, 1)))
     return math.sqrt(dot(apart, apart))
 

@@ -1,19 +1,19 @@
 """One trajectory of a box, with its leading Lyapunov vector."""
 
-import copy
 import os
 from typing import Any, Self
 
 import numpy as np
 
-from ..measure.snapshot import fitting, given, snapshot, unit_vector
-from ..parameters import COUNT, ParameterError, generator
+from ..measure.single import Single
+from ..measure.snapshot import fitting, given, snapshot
+from ..parameters import ParameterError, generator
 from .geometry import Box, checked
 from .loop import Collision
 from .trajectory import Trajectory
 
 
-class Particles:
+class Particles(Single):
     """A single trajectory of a :class:`Box`, to be stepped and looked at.
 
     For averages use :func:`simulate_box`.
@@ -24,6 +24,8 @@ class Particles:
     >>> gas.positions.shape, gas.tangent.shape
     ((64, 3), (64, 6))
     """
+
+    _gas: Trajectory
 
     def __init__(self, box: Box, seed: int | np.random.Generator = 1) -> None:
         self._gas = Trajectory(checked(box), generator(seed))
@@ -38,8 +40,7 @@ class Particles:
         *,
         tangent: Any = None,
     ) -> Self:
-        """Start from ``positions`` and ``velocities``, each of shape ``(n, dim)``, with any energy and
-        momentum.
+        """Start from ``positions`` and ``velocities``, each of shape ``(n, dim)``, with any energy.
 
         ``tangent``, of shape ``(n, 2 * dim)``, takes the place of a random vector. Particles that can never
         meet, as on parallel lines, make :meth:`advance` run until it is interrupted.
@@ -47,10 +48,8 @@ class Particles:
         from scipy.spatial import KDTree
 
         shape = checked(box).n, box.dim
-        q, p = (
-            given("positions", positions, shape) % box.sides % box.sides,
-            given("velocities", velocities, shape),
-        )
+        q = given("positions", positions, shape) % box.sides % box.sides  # the first can round up to a side
+        p = given("velocities", velocities, shape)
         distances, nearest = KDTree(q, boxsize=box.sides).query(q, 2)
         if distances[:, 1].min() < 2 - 1e-9 - 8 * np.spacing(box.sides.max()):
             first, second = sorted(nearest[distances[:, 1].argmin()])
@@ -67,11 +66,6 @@ class Particles:
         vars(gas).update(_gas=path)
         return gas
 
-    def advance(self, count: int) -> Self:
-        """Carry out ``count`` collisions."""
-        self._gas.advance(COUNT("count", count))
-        return self
-
     def record(self, count: int) -> np.ndarray:
         """Carry out ``count`` collisions, and return a structured array with a row for each.
 
@@ -80,15 +74,6 @@ class Particles:
         the ``peak`` afterwards, and the length of its ``jump``, or 0.
         """
         return self._gas.advance(fitting(count, Collision.dtype.itemsize), logged=True)
-
-    def reverse(self) -> Self:
-        """Turn every velocity round, and δp with it. The collisions then recur in the opposite order."""
-        self._gas.reverse()
-        return self
-
-    def copy(self) -> Self:
-        """An independent trajectory in the same state."""
-        return copy.deepcopy(self)
 
     def save_xyz(self, path: str | os.PathLike[str], *, append: bool = False) -> None:
         """Write extended XYZ, for OVITO or ASE, with a ``log_amplitude`` column. ``append`` adds a frame."""
@@ -109,40 +94,9 @@ class Particles:
         return self._gas.box
 
     @snapshot
-    def time(self) -> float:
-        """The time since the start."""
-        return self._gas.time()
-
-    @snapshot
     def positions(self) -> np.ndarray:
         """Shape ``(n, dim)``, from 0 to the box's sides."""
         return self._gas.positions()
-
-    @snapshot
-    def velocities(self) -> np.ndarray:
-        """Shape ``(n, dim)``."""
-        return self._gas.velocities()
-
-    @snapshot
-    def tangent(self) -> np.ndarray:
-        """The tangent vector at unit length: a row (δq, δp) for each particle, so shape ``(n, 2 * dim)``."""
-        return unit_vector(self._gas.parts(), self._gas.state.bodies["scale"])
-
-    @snapshot
-    def log_norm(self) -> float:
-        """The logarithm of the tangent vector's length, never renormalised."""
-        return self._gas.log_norm()
-
-    @snapshot
-    def log_amplitudes(self) -> np.ndarray:
-        """The logarithm of each particle's amplitude, relative to the largest; shape ``(n,)``."""
-        values = self._gas.log_amplitudes()
-        return values - values.max()
-
-    @snapshot
-    def gamma(self) -> np.ndarray:
-        """Each particle's share γ_j of the squared tangent vector; shape ``(n,)``."""
-        return np.sum(self.tangent**2, axis=1)
 
     @snapshot
     def peak(self) -> int:

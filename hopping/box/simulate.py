@@ -6,8 +6,8 @@ from typing import Any, Unpack
 import numpy as np
 
 from ..measure.estimates import Estimate
-from ..measure.experiment import Experiment, GasRun
-from ..measure.jumps import SurfaceRun, Watch
+from ..measure.experiment import Experiment, GasRun, energy_drift
+from ..measure.jumps import SurfaceRun, measure_surface
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
 from .geometry import Box, checked
@@ -30,23 +30,20 @@ class BoxExperiment(Experiment):
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         box, gas = self.box, Trajectory(self.box, rng)
-        for count in schedule.chunks(schedule.warmup, gas.chunk):
-            gas.advance(count)
-        watch, time, log_norm = Watch(gas.state.jumps), gas.time(), gas.log_norm()
-        gas.state.clock["virial"], longest = 0, box.sides > 0.999 * box.sides.max()
+        schedule.run(gas.advance, gas.chunk, schedule.warmup)
+        time, log_norm, longest = gas.time(), gas.log_norm(), box.sides > 0.999 * box.sides.max()
+        gas.state.clock["virial"], chunk = 0, min(gas.chunk, max(2 * box.n, 2000))
 
-        def run(steps: int) -> None:
-            for count in schedule.chunks(steps, min(gas.chunk, max(2 * box.n, 2000))):
-                gas.advance(count)
-                watch.sample(gas.heights(), np.exp(2j * np.pi * gas.positions().T[longest] / box.sides.max()))
+        def look() -> tuple[np.ndarray, np.ndarray]:
+            return gas.heights(), np.exp(2j * np.pi * gas.positions().T[longest] / box.sides.max())
 
-        return watch.halves(schedule.steps, run) | {
+        return measure_surface(gas.state.jumps, look, gas.advance, chunk, schedule) | {
             "side": box.sides.max(),
             "step_length": 1 / box.n,
             "time": gas.time() - time,
             "stretch": gas.log_norm() - log_norm,
             "virial": gas.state.clock["virial"][0],
-            "energy_drift": np.sum(gas.velocities() ** 2) / (box.dim * box.n) - 1,
+            "energy_drift": energy_drift(gas.velocities()),
         }
 
 
@@ -61,13 +58,7 @@ class BoxRun(SurfaceRun, GasRun):
         return 1 + self._ratio("virial", "time") * 2 / (self.parameters["dim"] * self.parameters["n"])
 
     def _rows(self) -> list[tuple[str, Any]]:
-        rows = [("Lyapunov exponent λ", self.lyapunov), ("mean free time τ", self.mean_free_time)]
-        return [
-            *rows,
-            ("pressure PV/NkT", self.pressure),
-            ("squared width W²", self.squared_width),
-            ("peak", self.jumps),
-        ]
+        return [*self._gas_rows(), ("pressure PV/NkT", self.pressure), *super()._rows()]
 
 
 def simulate_box(

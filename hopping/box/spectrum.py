@@ -6,8 +6,7 @@ import numpy as np
 
 from .._jit import Rows, inline, kernel
 from .._simd import Vec, entry, vec
-from ..measure.benettin import MAX_GROWTH, Frame, check_count, is_spoilt, new_frame, orthonormalise
-from ..parameters import ParameterError
+from ..measure.benettin import MAX_GROWTH, Frame, check_count, measure_frame, new_frame, orthonormalise
 from ..runs.replica import Arrays, Schedule
 from .loop import Collision, exchange
 from .simulate import BoxExperiment
@@ -29,10 +28,8 @@ def _evolve(frame: Frame, log: Rows[Collision], dim: int) -> None:
         sigma, velocity = vec(hit.sx, hit.sy, hit.sz, 0.0), vec(hit.u, hit.v, hit.w, 0.0)
         for m in range(vectors.shape[1]):
             pi, pj = _read(vectors, i + dim, m, dim), _read(vectors, j + dim, m, dim)
-            qi, qj = (
-                _read(vectors, i, m, dim) + pi * hit.first_flight,
-                _read(vectors, j, m, dim) + pj * hit.second_flight,
-            )
+            qi = _read(vectors, i, m, dim) + pi * hit.first_flight
+            qj = _read(vectors, j, m, dim) + pj * hit.second_flight
             dq, dp = exchange(sigma, velocity, qj - qi, pj - pi)
             for row, part in ((i, qi + dq), (i + dim, pi + dp), (j, qj - dq), (j + dim, pj - dp)):
                 for axis in range(dim):
@@ -55,14 +52,13 @@ class Exponents(BoxExperiment):
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         gas, frame = Trajectory(self.box, rng), new_frame(self.box.dimension, self.count, rng)
-        chunk, done = max(1, min(gas.chunk, int(0.3 / self.seconds_per_step()))), 0
-        for steps in (schedule.warmup, schedule.steps):
-            frame.stretch[:], time = 0, gas.time()
-            for count in schedule.chunks(steps, chunk):
-                _evolve(frame, gas.advance(count, logged=True), self.box.dim)
-                if is_spoilt(frame, done := done + count, schedule.warmup + schedule.steps):
-                    raise ParameterError(
-                        f"packing = {self.box.packing:g} is too low for {self.count} exponents: single "
-                        "collisions lose the small ones to rounding. Raise packing, or lower count."
-                    )
-        return {"steps": schedule.steps, "stretch": frame.stretch, "time": gas.time() - time}
+        chunk = max(1, min(gas.chunk, int(0.3 / self.seconds_per_step())))
+        refusal = (
+            f"packing = {self.box.packing:g} is too low for {self.count} exponents: single collisions lose "
+            "the small ones to rounding. Raise packing, or lower count."
+        )
+
+        def advance(count: int) -> None:
+            _evolve(frame, gas.advance(count, logged=True), self.box.dim)
+
+        return measure_frame(frame, gas.time, advance, chunk, schedule, refusal)

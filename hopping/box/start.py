@@ -24,9 +24,8 @@ def _crystals(n: int, sides: np.ndarray) -> Iterator[Lattice]:
     for basis in (halves[:1], halves[[0, -1]], halves[halves.sum(axis=1) % 1 == 0]):
         ideal = sides[-1] * (n / len(basis) / sides.prod()) ** (1 / dim)
         ideal = min(ideal, (n / len(basis)) ** (1 / (dim - 1)))  # a box too thin for a second layer
-        for rows in range(
-            max(1, int(0.7 * ideal) - 1), min(n, int(1.4 * ideal) + 2) + 1, 1 + int(ideal) // 200
-        ):
+        fewest, most = max(1, int(0.7 * ideal) - 1), min(n, int(1.4 * ideal) + 2)
+        for rows in range(fewest, most + 1, 1 + int(ideal) // 200):
             for across in [(rows,)] if dim == 2 else [(rows, rows), (rows, rows + 1), (rows, rows + 2)]:
                 counts = (math.ceil(n / len(basis) / math.prod(across)), *across)
                 steps = np.vstack([np.eye(dim), basis[1:]]) * sides / counts

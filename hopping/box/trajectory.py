@@ -68,16 +68,8 @@ class Trajectory:
             given = start.positions(n, box.sides, rng), p * math.sqrt(dim * n / np.sum(p**2))
         self.box, self.chunk = box, max(1, int(_EVENTS_PER_CALL / 4 / events_per_collision(box)))
         bodies, tree, clock = zeros(n, events.Body), zeros(2 << bits, float), zeros(1, events.Clock)
-        self.state = events.State(
-            bodies,
-            zeros(n, float),
-            tree,
-            clock,
-            _grid(box),
-            zeros(BINS),
-            zeros(ahead.BRANCHES),
-            zeros(ahead.RING),
-        )
+        tallies = zeros(BINS), zeros(ahead.BRANCHES), zeros(ahead.RING)
+        self.state = events.State(bodies, zeros(n, float), tree, clock, _grid(box), *tallies)
         size, counts = self.state.grid.shifts[events.SIZE, :dim], cell_counts(box)[:dim]
         q = given[0] % box.sides
         places = np.minimum(q // size, counts - 1).astype(int)
@@ -126,11 +118,8 @@ class Trajectory:
         log, done = zeros(count * logged, loop.Collision), 0
         while done < count:
             done += loop.advance(self.state, log[done:], count - done, _EVENTS_PER_CALL)
-            capacity = self.state.clock["capacity"][0]
-            if (
-                done < count
-                and self.state.grid.cells[capacity - 1 :: capacity].max() >> events.EDGE_BITS == capacity - 1
-            ):
+            last = self.state.clock["capacity"][0] - 1
+            if done < count and self.state.grid.cells[last :: last + 1].max() >> events.EDGE_BITS == last:
                 self._fill_cells()
         return log
 
@@ -151,28 +140,26 @@ class Trajectory:
     def positions(self) -> np.ndarray:
         dim, size = self.box.dim, self.state.grid.shifts[events.SIZE]
         places = np.column_stack(np.unravel_index(self.state.bodies["cell"], cell_counts(self.box)[:dim]))
-        return (
-            (places + 0.5) * size[:dim] + (self._field("q") + self.now * self._field("p"))
-        ) % self.box.sides
+        within = self._field("q") + self.now * self._field("p")
+        return ((places + 0.5) * size[:dim] + within) % self.box.sides
 
     def velocities(self) -> np.ndarray:
         return self._field("p").copy()
 
-    def parts(self) -> np.ndarray:
-        """Each particle's (δq, δp) now, in units of its own 2**scale."""
+    def parts(self) -> tuple[np.ndarray, np.ndarray]:
         dq, dp = self._field("dq"), self._field("dp")
-        return np.hstack([dq + (self.now - self.state.bodies["last"])[:, None] * dp, dp])
+        flight = self.now - self.state.bodies["last"]
+        return np.hstack([dq + flight[:, None] * dp, dp]), self.state.bodies["scale"]
 
     def _logarithms(self, parts: np.ndarray) -> np.ndarray:
         return 0.5 * np.log(np.einsum("ij,ij->i", parts, parts)) + self.state.bodies["scale"] * math.log(2)
 
     def log_amplitudes(self) -> np.ndarray:
-        return self._logarithms(self.parts())
+        return self._logarithms(self.parts()[0])
 
     def log_norm(self) -> float:
-        return float(
-            0.5 * np.logaddexp.reduce(2 * self.log_amplitudes()) + self.state.clock["floor"][0] * math.log(2)
-        )
+        floor = self.state.clock["floor"][0] * math.log(2)
+        return float(0.5 * np.logaddexp.reduce(2 * self.log_amplitudes()) + floor)
 
     def heights(self) -> np.ndarray:
         """ln |δp|, which changes only at collisions."""

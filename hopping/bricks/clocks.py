@@ -8,11 +8,13 @@ import numpy as np
 from .._jit import kernel, zeros
 from ..measure.estimates import Estimate
 from ..measure.experiment import Experiment
-from ..measure.jumps import BINS, SurfaceRun, Watch, count_lattice_jump, lattice_phases
+from ..measure.jumps import BINS, SurfaceRun, count_lattice_jump, lattice_phases, measure_surface
 from ..parameters import SIZE, Choice, Number, ParameterError, check_fields
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
 from .pile import NOISE, pick_sites
+
+_PARTNERS = Choice(("neighbours", "random"))
 
 
 class _State(NamedTuple):
@@ -46,14 +48,10 @@ class _Clocks(Experiment):
     noise: float
 
     def __post_init__(self) -> None:
-        check_fields(
-            self, n=SIZE, dim=Number(int, 1, 3), partners=Choice(("neighbours", "random")), noise=NOISE
-        )
+        check_fields(self, n=SIZE, dim=Number(int, 1, 3), partners=_PARTNERS, noise=NOISE)
         if self.side**self.dim != self.n:
-            nearest = max(self.side, 2) ** self.dim
-            raise ParameterError(
-                f"n must fill a lattice of dim = {self.dim}, as {nearest} does; got {self.n}"
-            )
+            full = max(self.side, 2) ** self.dim
+            raise ParameterError(f"n must fill a lattice of dim = {self.dim}, as {full} does; got {self.n}")
 
     @property
     def side(self) -> int:
@@ -68,36 +66,30 @@ class _Clocks(Experiment):
         return 1e-8
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
-        n, chunk, counter = self.n, 1 << 14, rng.integers(2**64, size=1, dtype=np.uint64)
+        n, chunk = self.n, max(1 << 14, 4 * self.n)
+        counter, floor = rng.integers(2**64, size=1, dtype=np.uint64), 0.0
         state = _State(zeros(n, float), zeros(1), zeros(BINS + 1), self.side, self.dim)
         grid = np.arange(n, dtype=np.int32).reshape((self.side,) * self.dim)
         beside = np.array([np.roll(grid, way, axis).ravel() for axis in range(self.dim) for way in (1, -1)])
-        sites, watch, floor = (
-            np.tile(grid.ravel(), len(beside)),
-            Watch(state.jumps),
-            0.0,
-        )
-        phases = lattice_phases(self.side, self.dim)
+        sites, phases = np.tile(grid.ravel(), len(beside)), lattice_phases(self.side, self.dim)
 
-        def run(steps: int) -> None:
+        def advance(count: int) -> None:
             nonlocal floor
-            for count in schedule.chunks(steps, max(chunk, 4 * n)):
-                picks = np.empty(count, np.int64)
-                if self.partners == "random":
-                    firsts = rng.integers(n, size=count, dtype=np.int32)
-                    seconds = (firsts + rng.integers(1, n, size=count, dtype=np.int32)) % n
-                else:
-                    pick_sites(counter, beside.size, picks)
-                    firsts, seconds = sites[picks], beside.ravel()[picks]
-                _meet(state, firsts, seconds, rng.uniform(1 - self.noise, 1 + self.noise, count))
-                floor += (layers := state.clocks.min() // 1)  # keeps the noise's digits
-                state.clocks[:] -= layers
-                watch.sample(state.clocks, phases)
+            if self.partners == "random":
+                firsts = rng.integers(n, size=count, dtype=np.int32)
+                seconds = (firsts + rng.integers(1, n, size=count, dtype=np.int32)) % n
+            else:
+                pick_sites(counter, beside.size, picks := np.empty(count, np.int64))
+                firsts, seconds = sites[picks], beside.ravel()[picks]
+            _meet(state, firsts, seconds, rng.uniform(1 - self.noise, 1 + self.noise, count))
+            floor += (layers := state.clocks.min() // 1)  # keeps the noise's digits
+            state.clocks[:] -= layers
 
-        run(schedule.warmup)
+        schedule.run(advance, chunk, schedule.warmup)
         start = state.clocks.sum() + n * floor
-        arrays = watch.halves(schedule.steps, run) | {"side": self.side, "step_length": 1 / n}
-        return arrays | {"height_sum": state.clocks.sum() + n * floor - start}
+        arrays = measure_surface(state.jumps, lambda: (state.clocks, phases), advance, chunk, schedule)
+        added = state.clocks.sum() + n * floor - start
+        return arrays | {"side": self.side, "step_length": 1 / n, "height_sum": added}
 
 
 class ClockRun(SurfaceRun):
@@ -111,7 +103,7 @@ class ClockRun(SurfaceRun):
         return self._ratio("height_sum", "steps")
 
     def _rows(self) -> list[tuple[str, Any]]:
-        return [("ΣK per drop", self.growth), ("squared width W²", self.squared_width), ("peak", self.jumps)]
+        return [("ΣK per drop", self.growth), *super()._rows()]
 
 
 def simulate_clocks(

@@ -153,9 +153,8 @@ class Pile:
         Where ``skip`` is true the drop counts as a step but adds no brick.
         """
         sites = np.atleast_1d(sites)
-        if sites.ndim != 1 or (
-            sites.size and (sites.dtype.kind not in "iu" or sites.min() < 0 or sites.max() >= self.n)
-        ):
+        stray = sites.size and (sites.dtype.kind not in "iu" or sites.min() < 0 or sites.max() >= self.n)
+        if stray or sites.ndim != 1:
             raise ParameterError(f"sites must be a list of whole numbers from 0 to {self.n - 1}")
         if skip is not None:
             skip = np.asarray(skip, bool)

@@ -1,6 +1,5 @@
 """Averages over many piles: what a replica measures, and the result."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Unpack
 
@@ -8,11 +7,10 @@ import numpy as np
 
 from ..measure.estimates import Estimate, jackknife
 from ..measure.experiment import Experiment
-from ..measure.hops import count_hops
 from ..measure.rates import HopRun
 from ..parameters import SIZE, check_fields
 from ..runs.execute import Execution
-from ..runs.replica import Arrays, Schedule
+from ..runs.replica import Arrays, Schedule, Step
 from .pile import NOISE, Heap
 
 
@@ -27,17 +25,13 @@ class Ring:
         return Heap(self.n, rng)
 
 
-def measure_pile(heap: Heap, schedule: Schedule, drop: Callable[[int], object], chunk: int) -> Arrays:
-    def run(steps: int) -> None:
-        for count in schedule.chunks(steps, chunk):
-            drop(count)
-
-    run(schedule.warmup)
-    start = heap.heights()
+def measure_pile(heap: Heap, schedule: Schedule, drop: Step, chunk: int) -> Arrays:
+    schedule.run(drop, chunk, schedule.warmup)
+    start, counts = heap.heights(), heap.state.counts._asdict()
     heap.state.steps[:] = 0
-    counts = count_hops(heap.state.counts, schedule.steps, run)
+    arrays = schedule.halves(drop, chunk, **counts)
     added, raised = np.sum(heap.heights() - start), heap.heights().max() - start.max()
-    return {**counts, "height_sum": added, "height_max": raised, "height_steps": heap.state.steps}
+    return arrays | {"height_sum": added, "height_max": raised, "height_steps": heap.state.steps}
 
 
 @dataclass(frozen=True)

@@ -74,13 +74,8 @@ def simulate_driven_bricks(
     >>> bool(run.growth > 4)
     True
     """
-    experiment = _DrivenBricks(
-        checked(channel),
-        NOISE("noise", noise),
-        SWITCH("repeats", repeats),
-        Number(int, 0, 1e9)("relabel", relabel),
-    )
-    return experiment.run(BrickRun, drops, seed, warmup, replicas, execution)
+    rules = NOISE("noise", noise), SWITCH("repeats", repeats), Number(int, 0, 1e9)("relabel", relabel)
+    return _DrivenBricks(checked(channel), *rules).run(BrickRun, drops, seed, warmup, replicas, execution)
 
 
 @dataclass(frozen=True)
@@ -91,17 +86,17 @@ class _Selection(Experiment):
     sample: str
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
-        gas, pile = (
-            Trajectory(self.channel, rng, self.threshold, self.sample),
-            Heap(self.channel.n, rng, 1e-3),
-        )
+        gas = Trajectory(self.channel, rng, self.threshold, self.sample)
+        pile = Heap(self.channel.n, rng, 1e-3)
+        disk_time = self.channel.length / self.channel.n  # of the order of a disk's mean free time
         shape = (len(GAIN_EDGES) + 1, len(WAIT_EDGES) + 1)
         sums = np.zeros((3, 2, shape[0] * shape[1]))  # all, hopping, brick-hopping × count, Σ|σ·Δp|
-        for count in schedule.chunks(schedule.warmup, _LOG_CHUNK):
+
+        def settle(count: int) -> None:
             log = gas.advance(count, logged=True)
             pile.drop(log["pair"], log["repeat"])
-        disk_time = self.channel.length / self.channel.n  # of the order of a disk's mean free time
-        for count in schedule.chunks(schedule.steps, 4 * _LOG_CHUNK):
+
+        def sort(count: int) -> None:
             log = gas.advance(count, observe=True, logged=True)
             impact = log["impact"].copy()
             wait = np.log(np.maximum(np.minimum(log["left_flight"], log["right_flight"]) / disk_time, 1e-300))
@@ -111,6 +106,9 @@ class _Selection(Experiment):
             for group, rows in enumerate(chosen):
                 sums[group, 0] += np.bincount(cell[rows], minlength=sums.shape[2])
                 sums[group, 1] += np.bincount(cell[rows], impact[rows], minlength=sums.shape[2])
+
+        schedule.run(settle, _LOG_CHUNK, schedule.warmup)
+        schedule.run(sort, 4 * _LOG_CHUNK, schedule.steps)
         return {"sums": sums.reshape(3, 2, *shape)}
 
 

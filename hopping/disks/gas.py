@@ -1,18 +1,18 @@
 """One trajectory of the disks, with its leading Lyapunov vector."""
 
-import copy
 from typing import Any, Self
 
 import numpy as np
 
-from ..measure.snapshot import fitting, given, snapshot, unit_vector
-from ..parameters import COUNT, ParameterError, generator
-from . import loop, tangent
+from ..measure.single import Single
+from ..measure.snapshot import fitting, given, snapshot
+from ..parameters import ParameterError, generator
+from . import loop
 from .channel import SAMPLE, THRESHOLD, Channel, checked
 from .trajectory import Trajectory
 
 
-class Gas:
+class Gas(Single):
     """A single trajectory, to be stepped and looked at. For averages use :func:`simulate_disks`.
 
     The state is always that of the sampling moment: just after the latest collision or, with
@@ -23,6 +23,8 @@ class Gas:
     >>> gas.gamma.shape, gas.tangent.shape, len(gas.record(5))
     ((10,), (10, 4), 5)
     """
+
+    _gas: Trajectory
 
     def __init__(
         self,
@@ -82,16 +84,6 @@ class Gas:
         """The sampling moment, "after" or "before"."""
         return "before" if self._gas.before else "after"
 
-    def reverse(self) -> Self:
-        """Turn every velocity round, and δp with it. The collisions then recur in the opposite order."""
-        self._gas.reverse(self.separations)
-        return self
-
-    def advance(self, count: int) -> Self:
-        """Carry out ``count`` collisions."""
-        self._gas.advance(COUNT("count", count))
-        return self
-
     def record(self, count: int) -> np.ndarray:
         """Carry out ``count`` collisions, and return a structured array with a row for each.
 
@@ -108,51 +100,10 @@ class Gas:
         count = fitting(count, 16 * self.channel.n)
         return np.array([self.gamma] + [self.advance(1).gamma for _ in range(count)])
 
-    def copy(self) -> Self:
-        """An independent gas in the same state."""
-        return copy.deepcopy(self)
-
-    @snapshot
-    def time(self) -> float:
-        """The time since the start."""
-        return self._gas.time()
-
-    @snapshot
-    def log_norm(self) -> float:
-        """The logarithm of the tangent vector's length, never renormalised."""
-        return self._gas.log_norm()
-
-    @snapshot
-    def log_amplitudes(self) -> np.ndarray:
-        """The logarithm of each disk's amplitude, relative to the largest; shape ``(n,)``."""
-        return self._gas.heights()
-
-    @snapshot
-    def gamma(self) -> np.ndarray:
-        """Each disk's share γ_j of the squared tangent vector; shape ``(n,)``."""
-        weights = np.exp(2 * self.log_amplitudes)
-        return weights / weights.sum()
-
-    @snapshot
-    def tangent(self) -> np.ndarray:
-        """The tangent vector at unit length: a row (δqx, δqy, δpx, δpy) for each disk."""
-        vector = self._gas.state.vector
-        parts = np.column_stack([*tangent.displacements(vector, self._gas.now), vector["px"], vector["py"]])
-        return unit_vector(parts, vector["scale"])
-
-    @snapshot
-    def velocities(self) -> np.ndarray:
-        """Shape ``(n, 2)``."""
-        return self._gas.velocities()
-
     @snapshot
     def separations(self) -> np.ndarray:
         """The vector from each disk to the nearest image of the next, with shape ``(n, 2)``."""
-        disks, width = self._gas.state.disks, self.channel.width
-        flight = self._gas.now - np.maximum(disks["last"], np.roll(disks["last"], -1))
-        u, w = (np.roll(self.velocities, -1, axis=0) - self.velocities).T
-        turns = disks["offset"] + w * flight / width
-        return np.column_stack([disks["gap"] + u * flight, (turns - np.rint(turns)) * width])
+        return self._gas.separations()
 
     @snapshot
     def positions(self) -> np.ndarray:

@@ -68,6 +68,11 @@ def _ticks(row: Row) -> None:
 
 
 @inline
+def _key(row: Row) -> float:
+    return event_key(row.ticks, row.disk - row.start, row.index_bits)
+
+
+@inline
 def _step(work: Row, gases: Any, table: Scan | None, arrived: bool) -> None:
     """Carry out the collisions whose keys are in the workspace."""
     for_rows(_locate, work, LANES)
@@ -83,13 +88,9 @@ def _step(work: Row, gases: Any, table: Scan | None, arrived: bool) -> None:
     push(work, gases.disks, DISK, 0, 2)
     push(work, gases.vector, COMPONENT, 1, 2)
     for lane in range(work.lanes):
-        outer, (left, right), bits = shifted(work, lane), colliding(work, lane), work.index_bits
+        outer, (left, right) = shifted(work, lane), colliding(work, lane)
         i, j, k = outer.disk - left.start, left.disk - left.start, right.disk - left.start
-        keys = (
-            event_key(outer.ticks, i, bits),
-            event_key(left.ticks, j, bits),
-            event_key(right.ticks, k, bits),
-        )
+        keys = _key(outer), _key(left), _key(right)
         if table is None:
             events.reschedule(gases.tree[lane], i, j, k, keys)
         else:
@@ -101,12 +102,10 @@ def _step(work: Row, gases: Any, table: Scan | None, arrived: bool) -> None:
 def _watch(work: Row, gases: Any, counts: Counts, before: bool, observe: bool) -> None:
     for lane in range(LANES):
         gas, (left, right) = _gas(gases, lane), colliding(work, lane)
-        box = gas.box[0]
+        box, j, k = gas.box[0], left.disk - left.start, right.disk - left.start
         box.now = left.now
         if observe:
-            region.note_collision(
-                gas.vector, gas.region, box, left.disk - left.start, right.disk - left.start
-            )
+            region.note_collision(gas.vector, gas.region, box, j, k)
         if before:
             loop.arrive(gas)
         if observe:

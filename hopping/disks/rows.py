@@ -38,10 +38,8 @@ class Row(Disk, Component, Box):
 
 
 _FIELDS = {field[0]: field[1] for kind in (Disk, Component, Box, Row) for field in kind.dtype.descr}
-_ROW = np.dtype(
-    [part for name, kind in _FIELDS.items() for part in ((name, kind), (f"_{name}", int, _ROWS - 1))],
-    align=True,
-)
+_SPACED = [part for name, kind in _FIELDS.items() for part in ((name, kind), (f"_{name}", int, _ROWS - 1))]
+_ROW = np.dtype(_SPACED, align=True)
 
 
 def vector_of(field: str) -> int:
@@ -50,13 +48,8 @@ def vector_of(field: str) -> int:
 
 
 def new_workspace(boxes: np.ndarray, n: int) -> Any:
-    work = zeros(1, _ROW)
-    given = {name: boxes[name] for name in boxes.dtype.names or ()} | {
-        "n": n,
-        "lanes": LANES,
-        "start": n * np.arange(LANES),
-    }
-    for name, values in given.items():
+    work, given = zeros(1, _ROW), {name: boxes[name] for name in boxes.dtype.names or ()}
+    for name, values in dict(given, n=n, lanes=LANES, start=n * np.arange(LANES)).items():
         work.view(_ROW[name]).reshape(-1, 4, LANES)[vector_of(name) * 4 // _ROWS] = values
     return work
 

@@ -1,13 +1,13 @@
 """Averages over many gases: what a replica measures, and the result."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
 
 from ..measure.estimates import Estimate, jackknife
-from ..measure.experiment import Experiment, GasRun
-from ..measure.hops import count_hops
+from ..measure.experiment import Experiment, GasRun, energy_drift
 from ..measure.rates import HopRun, ShortRunError
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
@@ -29,26 +29,18 @@ class _Disks(Experiment):
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         wide = self.channel.n <= _LANES_UP_TO and schedule.steps >= _LANES_FROM_WARMUPS * schedule.warmup
-        gases = [
-            Trajectory(self.channel, rng, self.threshold, self.sample) for _ in range(LANES if wide else 1)
-        ]
+        start = partial(Trajectory, self.channel, rng, self.threshold, self.sample)
+        gases = [start() for _ in range(LANES if wide else 1)]
         system = Ensemble(gases) if wide else gases[0]
-        for count in schedule.chunks(schedule.warmup, Trajectory.chunk // len(gases)):
-            system.advance(count * len(gases))
+        lanes, (tally, impacts) = len(gases), system.counts
+        schedule.run(lambda count: system.advance(count * lanes), Trajectory.chunk // lanes, schedule.warmup)
         time, log_norm = sum(gas.time() for gas in gases), sum(gas.log_norm() for gas in gases)
-
-        def run(steps: int) -> None:
-            for count in schedule.chunks(steps, Trajectory.chunk):
-                system.advance(count, observe=True)
-
-        return {
-            **count_hops(system.counts.tally, schedule.steps, run),
-            **{f"impact_{name}": system.counts.impacts[name].copy() for name in ImpactBin.dtype.names or ()},
+        arrays = schedule.halves(partial(system.advance, observe=True), Trajectory.chunk, **tally._asdict())
+        return arrays | {
+            **{f"impact_{name}": impacts[name].copy() for name in ImpactBin.dtype.names or ()},
             "time": sum(gas.time() for gas in gases) - time,
             "stretch": sum(gas.log_norm() for gas in gases) - log_norm,
-            "energy_drift": max(
-                (np.sum(g.velocities() ** 2) / (2 * self.channel.n) - 1 for g in gases), key=abs
-            ),
+            "energy_drift": max((energy_drift(gas.velocities()) for gas in gases), key=abs),
         }
 
 
@@ -70,14 +62,11 @@ class DiskRun(HopRun, GasRun):
 
     def impact_distribution(self, hopping: bool = False) -> tuple[np.ndarray, Estimate]:
         """Bin centres, and the probability density of the size of σ·Δp."""
-        density = (
-            jackknife(lambda counts: counts / counts.sum(), self._impacts(hopping)[0]) / IMPACT_BIN_WIDTH
-        )
-        return (np.arange(len(density.value)) + 0.5) * IMPACT_BIN_WIDTH, density
+        shares = jackknife(lambda counts: counts / counts.sum(), self._impacts(hopping)[0])
+        return (np.arange(len(shares)) + 0.5) * IMPACT_BIN_WIDTH, shares / IMPACT_BIN_WIDTH
 
     def _rows(self) -> list[tuple[str, Any]]:
-        rows = [("Lyapunov exponent λ", self.lyapunov), ("mean free time τ", self.mean_free_time)]
-        return [*rows, *super()._rows(), ("energy drift", f"{self.energy_drift:.1e}")]
+        return [*self._gas_rows(), *super()._rows(), ("energy drift", f"{self.energy_drift:.1e}")]
 
 
 def simulate_disks(

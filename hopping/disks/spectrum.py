@@ -7,9 +7,9 @@ from typing import Any, Unpack
 import numpy as np
 
 from .._jit import Rows, inline, kernel
-from ..measure.benettin import MAX_GROWTH, Frame, Spectrum, is_spoilt, new_frame, orthonormalise
+from ..measure.benettin import MAX_GROWTH, Frame, Spectrum, measure_frame, new_frame, orthonormalise
 from ..measure.experiment import Experiment
-from ..parameters import Number, ParameterError
+from ..parameters import Number
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
 from . import tangent
@@ -99,17 +99,16 @@ class Exponents(Experiment):
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         gas, frame = Trajectory(self.channel, rng), new_frame(self.channel.dimension, self.count, rng)
-        chunk, done = max(1, min(_LOG_CHUNK, 2 * 10**9 // (frame.vectors.size * self.count))), 0
-        for steps in (schedule.warmup, schedule.steps):
-            frame.stretch[:], time = 0, gas.time()
-            for count in schedule.chunks(steps, chunk):
-                evolve_frame(frame, gas.advance(count, logged=True))
-                if is_spoilt(frame, done := done + count, schedule.warmup + schedule.steps):
-                    raise ParameterError(
-                        f"d = {self.channel.d:g} is too large for the full spectrum: single collisions lose "
-                        "its small exponents to rounding. Use d up to about 1e4, or extreme_exponents()."
-                    )
-        return {"steps": schedule.steps, "stretch": frame.stretch, "time": gas.time() - time}
+        chunk = max(1, min(_LOG_CHUNK, 2 * 10**9 // (frame.vectors.size * self.count)))
+        refusal = (
+            f"d = {self.channel.d:g} is too large for the full spectrum: single collisions lose its small "
+            "exponents to rounding. Use d up to about 1e4, or extreme_exponents()."
+        )
+
+        def advance(count: int) -> None:
+            evolve_frame(frame, gas.advance(count, logged=True))
+
+        return measure_frame(frame, gas.time, advance, chunk, schedule, refusal)
 
 
 @dataclass(frozen=True)
@@ -120,8 +119,7 @@ class _Extremes(Experiment):
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         gas, covector, marks = Trajectory(self.channel, rng), tangent.random_vector(self.channel.n, rng), []
         for steps in (schedule.warmup, schedule.steps):
-            for count in schedule.chunks(steps, _LOG_CHUNK):
-                evolve_covector(covector, gas.advance(count, logged=True))
+            schedule.run(lambda k: evolve_covector(covector, gas.advance(k, logged=True)), _LOG_CHUNK, steps)
             marks.append(np.array([gas.time(), gas.log_norm(), tangent.log_norm(covector, 0.0)]))
         time, first, last = marks[1] - marks[0]
         return {"steps": schedule.steps, "time": time, "stretch": np.array([first, -last])}

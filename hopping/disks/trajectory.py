@@ -53,12 +53,7 @@ class Trajectory:
 
     def place(self, separations: np.ndarray, velocities: np.ndarray, slower: float = 1.0) -> None:
         """Go on from this state, with the vector taken as of now, and epochs `slower` times as long."""
-        disks, box, vector, watch = (
-            self.state.disks,
-            self.state.box,
-            self.state.vector,
-            self.state.region.watch,
-        )
+        disks, _, box, vector, (watch, _, _), _ = self.state
         disks["gap"], disks["offset"] = separations[:, 0], separations[:, 1] * box["per_width"]
         disks["vx"], disks["vy"] = velocities.T
         disks["last"], self.state.partners[:], watch["size"], watch["until"] = self.now, 0, 0, -math.inf
@@ -66,11 +61,11 @@ class Trajectory:
         vector["time"] = self.now
         self._begin()
 
-    def reverse(self, separations: np.ndarray) -> None:
+    def reverse(self) -> None:
         vector = self.state.vector
         vector["qx"], vector["qy"] = tangent.displacements(vector, self.now)
         vector["px"], vector["py"] = -vector["px"], -vector["py"]
-        self.place(separations, -self.velocities())
+        self.place(self.separations(), -self.velocities())
 
     def advance(self, count: int, observe: bool = False, logged: bool = False) -> np.ndarray:
         """Carry out collisions; count their hops if `observe`, and return a row for each if `logged`."""
@@ -91,9 +86,24 @@ class Trajectory:
     def velocities(self) -> np.ndarray:
         return np.column_stack([self.state.disks["vx"], self.state.disks["vy"]])
 
+    def separations(self) -> np.ndarray:
+        disks, width, velocities = self.state.disks, self.channel.width, self.velocities()
+        flight = self.now - np.maximum(disks["last"], np.roll(disks["last"], -1))
+        u, w = (np.roll(velocities, -1, axis=0) - velocities).T
+        turns = disks["offset"] + w * flight / width
+        return np.column_stack([disks["gap"] + u * flight, (turns - np.rint(turns)) * width])
+
+    def parts(self) -> tuple[np.ndarray, np.ndarray]:
+        vector = self.state.vector
+        parts = *tangent.displacements(vector, self.now), vector["px"], vector["py"]
+        return np.column_stack(parts), vector["scale"]
+
+    def log_amplitudes(self) -> np.ndarray:
+        return tangent.log_amplitudes(self.state.vector, self.now)
+
     def log_norm(self) -> float:
         return tangent.log_norm(self.state.vector, self.now)
 
     def heights(self) -> np.ndarray:
-        values = tangent.log_amplitudes(self.state.vector, self.now)
+        values = self.log_amplitudes()
         return values - values.max()

@@ -29,14 +29,8 @@ def oscillators(n: int = 256, dt: float = 0.05, energy: float = 10.0) -> Flow:
         return p[0], right + right**3 - left - left**3
 
     # Uniform q and p within ±s have the energy s²/2 + 4s⁴/15.
-    return Flow(
-        rule,
-        n,
-        dt,
-        start=0,
-        spread=(((0.25 + 16 * energy / 15) ** 0.5 - 0.5) * 15 / 8) ** 0.5,
-        symplectic=True,
-    )
+    spread = (((0.25 + 16 * energy / 15) ** 0.5 - 0.5) * 15 / 8) ** 0.5
+    return Flow(rule, n, dt, start=0, spread=spread, symplectic=True)
 
 
 def kuramoto_sivashinsky(n: int = 256, dt: float | None = None, length: float | None = None) -> Flow:
@@ -76,9 +70,5 @@ def lattice_example(name: str, **settings: float) -> Map | Flow:
         raise unknown("system", str(name), EXAMPLES)
     for setting in settings.keys() - (known := inspect.signature(EXAMPLES[name]).parameters).keys():
         raise unknown(f"{name} setting", setting, known)
-    return EXAMPLES[name](
-        **{
-            key: value if key == "n" else Number(float, 1e-12, 1e12)(key, value)
-            for key, value in settings.items()
-        }
-    )
+    size = Number(float, 1e-12, 1e12)
+    return EXAMPLES[name](**{key: x if key == "n" else size(key, x) for key, x in settings.items()})

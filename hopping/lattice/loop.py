@@ -44,9 +44,7 @@ class State(NamedTuple):
     halo: np.ndarray  # [copy, its place or its original's]
     offsets: np.ndarray  # in places, for each weight
     scales: np.ndarray  # [place]
-    levels: (
-        np.ndarray
-    )  # [place]: log₂ of the squared amplitude in 1/2**20, with straight lines between powers of 2
+    levels: np.ndarray  # [place]: 2**20 log₂ of the squared amplitude, linear between powers of 2
     marks: np.ndarray  # steps done; the peak's site; steps between a frame's factorisations
     jumps: np.ndarray
 
@@ -67,10 +65,8 @@ def stage_address(source: str) -> int:
 @intrinsic
 def _call(_: Any, address: Any, arrays: Any, numbers: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        values = [
-            context.make_array(arrays[k])(context, builder, builder.extract_value(args[1], k)).data
-            for k in range(5)
-        ]
+        wrapped = [builder.extract_value(args[1], k) for k in range(5)]
+        values = [context.make_array(arrays[k])(context, builder, wrapped[k]).data for k in range(5)]
         values += [builder.extract_value(args[2], k) for k in range(5)]
         kind = ir.FunctionType(ir.VoidType(), [value.type for value in values])
         builder.call(builder.inttoptr(args[0], kind.as_pointer()), values)
@@ -206,8 +202,7 @@ def advance_frame(state: State, shape: Layout, noise: np.ndarray, frame: Frame) 
                 tangent[(row // n * shape.size + state.sites[row % n]) * count + m] = frame.vectors[row, m]
         for start in range(0, shape.fields * shape.size, shape.size):
             for k in range(len(state.halo)):
+                copy, original = (start + state.halo[k, 0]) * count, (start + state.halo[k, 1]) * count
                 for m in range(count):
-                    tangent[(start + state.halo[k, 0]) * count + m] = tangent[
-                        (start + state.halo[k, 1]) * count + m
-                    ]
+                    tangent[copy + m] = tangent[original + m]
     return True

@@ -49,12 +49,10 @@ def _place(offset: tuple[int, ...]) -> str:
 
 
 def write_program(traced: Traced, is_map: bool) -> Program:
-    fields = len(traced.expressions)
+    given, fields = traced.expressions, len(traced.expressions)
     names = {symbol: sympy.Symbol(f"v{k}", real=True) for k, symbol in enumerate(traced.reads)}
-    values, reads = (
-        [e.xreplace(names) for e in traced.expressions],
-        {names[s]: r for s, r in traced.reads.items()},
-    )
+    values = [e.xreplace(names) for e in traced.expressions]
+    reads = {names[symbol]: read for symbol, read in traced.reads.items()}
     slopes = {(f, s): e.diff(s) for f, e in enumerate(values) for s in reads if reads[s].argument < fields}
     slopes = {key: slope for key, slope in slopes.items() if slope != 0}
     shared, results = sympy.cse([*values, *slopes.values()], sympy.numbered_symbols("c"))
@@ -75,11 +73,9 @@ def write_program(traced: Traced, is_map: bool) -> Program:
         site += [f"slope{k} = {code(value)}" for k, value in enumerate(results[fields:])]
         site += [assign(f, f"{f} * size + i", code(value)) for f, value in enumerate(results[:fields])]
     except (NotImplementedError, ValueError, KeyError):
-        raise ParameterError(
-            f"rule must use elementary functions and np.where; got {traced.expressions}"
-        ) from None
+        raise ParameterError(f"rule must use elementary functions and np.where; got {given}") from None
     if any(e.has(sympy.I, sympy.zoo, sympy.nan, sympy.oo) for e in values):
-        raise ParameterError(f"rule must be real and finite; got {traced.expressions}")
+        raise ParameterError(f"rule must be real and finite; got {given}")
 
     def stage(leading: bool) -> str:
         def index(f: int, place: str) -> str:

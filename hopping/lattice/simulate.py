@@ -6,10 +6,10 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ..measure.benettin import check_count, is_spoilt
+from ..measure.benettin import check_count, measure_frame
 from ..measure.estimates import Estimate
 from ..measure.experiment import Experiment
-from ..measure.jumps import Jumps, SurfaceRun, Watch, lattice_phases
+from ..measure.jumps import Jumps, SurfaceRun, lattice_phases, measure_surface
 from ..parameters import ParameterError
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
@@ -36,24 +36,13 @@ class _Leading(_LatticeExperiment):
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         path, step_length = Trajectory(self.system, rng, interval=self.interval), self.system.dt or 1.0
-        for count in schedule.chunks(schedule.warmup, path.chunk):
-            path.advance(count)
-        watch, log_norm = Watch(path.state.jumps), path.log_norm()
-        phases = lattice_phases(self.system.side, self.system.program.dim)
-
-        def run(steps: int) -> None:
-            for count in schedule.chunks(steps, min(path.chunk, max(400, self.warmup() // 50))):
-                path.advance(count)
-                watch.sample(path.heights(), phases)
-
-        arrays = watch.halves(schedule.steps, run) | {"side": self.system.side, "step_length": step_length}
+        schedule.run(path.advance, path.chunk, schedule.warmup)
+        log_norm, phases = path.log_norm(), lattice_phases(self.system.side, self.system.program.dim)
+        jumps, chunk = path.state.jumps, min(path.chunk, max(400, self.warmup() // 50))
+        arrays = measure_surface(jumps, lambda: (path.heights(), phases), path.advance, chunk, schedule)
+        arrays |= {"side": self.system.side, "step_length": step_length, "time": schedule.steps * step_length}
         final = path.log_norm()
-        stretch = final - log_norm if final > -math.inf else -math.inf
-        return arrays | {
-            "time": schedule.steps * step_length,
-            "stretch": stretch,
-            "log_norm": final,
-        }
+        return arrays | {"stretch": final - log_norm if final > -math.inf else final, "log_norm": final}
 
 
 @dataclass(frozen=True)
@@ -65,25 +54,19 @@ class Exponents(_LatticeExperiment):
         check_count(self.count, self.system.dimension, self.system.n)
 
     def seconds_per_step(self) -> float:
-        return (
-            super().seconds_per_step()
-            * self.count
-            * (1 + self.count / (10 if self.system.dt is None else 500))
-        )
+        factorising = self.count / (10 if self.system.dt is None else 500)
+        return super().seconds_per_step() * self.count * (1 + factorising)
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
-        path, done, marks = Trajectory(self.system, rng, self.count, interval=10**9), 0, []
-        for steps in (schedule.warmup, schedule.steps):
-            for count in schedule.chunks(steps, path.chunk):
-                path.advance(count)
-                if is_spoilt(path.frame, done := done + count, schedule.warmup + schedule.steps):
-                    raise ParameterError(
-                        f"count = {self.count} reaches exponents that are −∞ or lost to rounding, as where a "
-                        "rule cannot be inverted; lower count"
-                    )
-            marks.append(path.frame.stretch.copy() if self.count > 1 else np.array([path.log_norm()]))
-        stretch = marks[1] - marks[0] if np.isfinite(marks[1]).all() else marks[1]
-        return {"steps": schedule.steps, "time": schedule.steps * (self.system.dt or 1.0), "stretch": stretch}
+        if self.count == 1:
+            arrays = _Leading(self.system, interval=10**9).measure(rng, schedule)
+            return {"steps": schedule.steps, "time": arrays["time"], "stretch": [arrays["stretch"]]}
+        path = Trajectory(self.system, rng, self.count)
+        refusal = (
+            f"count = {self.count} reaches exponents that are −∞ or lost to rounding, as where a rule "
+            "cannot be inverted; lower count"
+        )
+        return measure_frame(path.frame, path.time, path.advance, path.chunk, schedule, refusal)
 
 
 class LatticeRun(SurfaceRun):
@@ -100,10 +83,8 @@ class LatticeRun(SurfaceRun):
     def chaotic(self) -> bool:
         """Whether the exponent is positive by three errors, and the growth beyond any low power of time."""
         steps = self.parameters["warmup"] + self._arrays["steps"].max()
-        return bool(
-            self.lyapunov.value > 3 * self.lyapunov.error
-            and self._arrays["log_norm"].mean() > 3 * math.log(steps)
-        )
+        grown = self._arrays["log_norm"].mean() > 3 * math.log(steps)
+        return bool(grown and self.lyapunov.value > 3 * self.lyapunov.error)
 
     @property
     def jumps(self) -> Jumps | None:
@@ -111,11 +92,8 @@ class LatticeRun(SurfaceRun):
         return super().jumps if self.chaotic else None
 
     def _rows(self) -> list[tuple[str, Any]]:
-        hopping = [("squared width W²", self.squared_width), ("peak", self.jumps)]
-        return [
-            ("Lyapunov exponent λ", self.lyapunov),
-            *(hopping if self.chaotic else [("peak", "no chaos was seen, so no law of hopping")]),
-        ]
+        calm = [("peak", "no chaos was seen, so no law of hopping")]
+        return [("Lyapunov exponent λ", self.lyapunov), *(super()._rows() if self.chaotic else calm)]
 
 
 def simulate_lattice(

@@ -38,23 +38,17 @@ class Lattice:
 
         n, traced = Number(int, 1, 1e6)("n", n), trace(rule)
         program = write_program(traced, is_map=stepping["dt"] is None)
-        text = re.sub(
-            r"\d+\.\d+(e[-+]\d+)?", lambda x: repr(float(x[0])), "; ".join(map(str, traced.expressions))
-        )
+        text = "; ".join(map(str, traced.expressions))
+        text = re.sub(r"\d+\.\d+(e[-+]\d+)?", lambda number: repr(float(number[0])), text)
         spread = None if spread is None else Number(float, 0, 1e100)("spread", spread)
         vars(self).update(stepping, rule=text, n=n, program=program, spread=spread)
         if self.side**program.dim != n:
-            raise ParameterError(
-                f"n must be a square, such as {self.side**2}, for a rule with two indices; got {n}"
-            )
+            raise ParameterError(f"n must be a square, such as {self.side**2}, for two indices; got {n}")
         if program.noises and self.dt is not None:
             raise ParameterError("rule must have no noise in a Flow; write one time step of it as a Map")
-        mixed = [
-            traced.reads[s].argument % 2 == f % 2
-            for f, e in enumerate(traced.expressions)
-            for s in e.free_symbols
-        ]
-        if self.symplectic and (program.fields % 2 or any(mixed)):
+        reads = traced.reads
+        uses = [(f, reads[s].argument) for f, e in enumerate(traced.expressions) for s in e.free_symbols]
+        if self.symplectic and (program.fields % 2 or any(f % 2 == read % 2 for f, read in uses)):
             raise ParameterError(
                 "symplectic needs fields q, p, … with each q' a function of the p, and each p' of the q"
             )
@@ -68,9 +62,8 @@ class Lattice:
             widths |= {(): 1, (fields,): 1}
             if array.shape in widths and np.isfinite(array).all():
                 return array.reshape(-1, widths[array.shape]).tolist()
-        raise ParameterError(
-            f"start must be a number, one for each field, or an array of shape ({fields}, {self.n})"
-        )
+        shape = fields, self.n
+        raise ParameterError(f"start must be a number, one for each field, or an array of shape {shape}")
 
     @property
     def side(self) -> int:
@@ -84,12 +77,7 @@ class Lattice:
 
     def describe(self) -> dict[str, Any]:
         """What fixes a run, for its store and its title."""
-        found: dict[str, Any] = {
-            "rule": self.rule,
-            "n": self.n,
-            "dt": self.dt,
-            "symplectic": self.symplectic or None,
-        }
+        found = {"rule": self.rule, "n": self.n, "dt": self.dt, "symplectic": self.symplectic or None}
         # The digest covers a long start, and how this sympy arranged the arithmetic.
         digest = hashlib.sha256(repr((self.program, self.start, self.spread)).encode()).hexdigest()[:12]
         return {name: value for name, value in found.items() if value is not None} | {"digest": digest}
@@ -103,9 +91,7 @@ class Lattice:
     def warmup(self) -> int:
         """The steps that a replica discards: side^1.5 on a ring, and for a flow ten times that."""
         settling = self.side ** (1.4 + 0.1 * self.program.dim)
-        return int(
-            max(1000, settling) if self.dt is None else max(10_000, 10 * settling, min(200 / self.dt, 1e6))
-        )
+        return int(max(10_000, 10 * settling, min(200 / self.dt, 1e6)) if self.dt else max(1000, settling))
 
     def history(
         self, samples: int, interval: int = 1, seed: int = 1, *, warmup: int | None = None
@@ -117,10 +103,8 @@ class Lattice:
         """
         from .trajectory import Trajectory
 
-        samples, interval = (
-            Number(int, 1, 2**27 // self.dimension)("samples", samples),
-            INTERVAL("interval", interval),
-        )
+        samples = Number(int, 1, 2**27 // self.dimension)("samples", samples)
+        interval = INTERVAL("interval", interval)
         path, values, heights = Trajectory(self, generator(seed), interval=interval), [], []
         path.advance(self.warmup() if warmup is None else COUNT("warmup", warmup))
         for _ in range(samples):
@@ -141,8 +125,7 @@ class Lattice:
 
 
 class Map(Lattice):
-    """``n`` sites on a ring, each replaced at every step by ``rule(x)``, where ``x[k]`` is the site k to its
-    right.
+    """``n`` sites on a ring, each replaced at every step by ``rule(x)``. ``x[k]`` is k sites to its right.
 
     A rule with ``x[j, k]`` runs on a square of ``n`` sites. One with several arguments has as many fields,
     and returns a tuple. An argument whose name starts with ``noise`` is drawn anew at each step, uniform in
@@ -163,8 +146,7 @@ class Map(Lattice):
 
 
 class Flow(Lattice):
-    """As :class:`Map`, but ``rule(x)`` is the time derivative, integrated in steps of ``dt`` by Runge–Kutta
-    4.
+    """As :class:`Map`, but ``rule(x)`` is the time derivative, taken in Runge–Kutta 4 steps of ``dt``.
 
     With ``symplectic``, the fields are q, p, … in turn, and a leapfrog keeps the energy from drifting.
 

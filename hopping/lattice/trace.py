@@ -81,9 +81,8 @@ def _expression(value: Any) -> Any:
     if isinstance(value, sympy.Expr | numbers.Rational):
         return sympy.sympify(value)
     if isinstance(value, numbers.Real) and np.isfinite(float(value)):
-        return (
-            sympy.Integer(int(float(value))) if float(value).is_integer() else sympy.Float(float(value), 17)
-        )
+        number = float(value)
+        return sympy.Integer(int(number)) if number.is_integer() else sympy.Float(number, 17)
     return _refuse(f"must work on single real numbers such as x[0], the same at every site; it met {value!r}")
 
 
@@ -138,12 +137,9 @@ class _Field:
 
     def __getitem__(self, index: Any) -> Term:
         offset = index if isinstance(index, tuple) else (index,)
-        if len(offset) > 2 or not all(
-            isinstance(k, int | np.integer) and abs(int(k)) <= MAX_REACH for k in offset
-        ):
-            _refuse(
-                f"must read {self._name}[k] or {self._name}[j, k], with whole numbers within ±{MAX_REACH}"
-            )
+        name, whole = self._name, all(isinstance(k, int | np.integer) for k in offset)
+        if len(offset) > 2 or not whole or any(abs(int(k)) > MAX_REACH for k in offset):
+            _refuse(f"must read {name}[k] or {name}[j, k], with whole numbers within ±{MAX_REACH}")
         symbol = sympy.Symbol(f"{self._name}[{', '.join(map(str, offset))}]", real=True)
         self._reads[symbol] = Read(self._argument, tuple(map(int, offset)))
         return Term(symbol)
@@ -175,11 +171,8 @@ def trace(rule: Callable[..., Any]) -> Traced:
         result = rule(*(_Field(labels[order.index(name)], order.index(name), reads) for name in names))
     except (TypeError, AttributeError, ArithmeticError) as error:
         _refuse(f"could not be followed ({error}). {_ADVICE}")
-    results = (
-        list(result)
-        if isinstance(result, tuple | list) or np.iterable(getattr(result, "flat", None)) and np.ndim(result)
-        else [result]
-    )
+    several = isinstance(result, tuple | list) or (isinstance(result, np.ndarray) and result.ndim)
+    results = list(result) if several else [result]
     if len(results) != len(fields) or not fields:
         _refuse(f"must return one value for each of its fields ({', '.join(fields)}); got {len(results)}")
     expressions = [_expression(value) for value in results]
@@ -190,6 +183,5 @@ def trace(rule: Callable[..., Any]) -> Traced:
         _refuse(f"must give {min(map(str, stray))} a number")
     if len({len(read.offset) for read in reads.values()}) > 1:
         _refuse("must give every site one index, for a ring, or two, for a square")
-    return Traced(
-        expressions, {s: reads[s] for s in sorted(used or reads, key=str)}, len(order) - len(fields)
-    )
+    kept = {symbol: reads[symbol] for symbol in sorted(used or reads, key=str)}
+    return Traced(expressions, kept, len(order) - len(fields))

@@ -55,30 +55,24 @@ class Trajectory:
 
     def place(self, values: np.ndarray, vectors: np.ndarray) -> None:
         """From values[field, site] and vectors[field × site, vector]."""
-        vectors = vectors.reshape(*values.shape, -1)
-        self.state.buffers[0] = np.concatenate(
-            [part[:, self._originals].ravel() for part in (values, vectors)]
-        )
+        parts = values, vectors.reshape(*values.shape, -1)
+        self.state.buffers[0] = np.concatenate([part[:, self._originals].ravel() for part in parts])
 
     def advance(self, count: int) -> None:
         for start in range(0, count, self.chunk):
-            noise = self._rng.random(
-                (min(self.chunk, count - start), self.system.program.noises, self.system.n)
-            )
+            shape = min(self.chunk, count - start), self.system.program.noises, self.system.n
+            noise = self._rng.random(shape)
             if self.layout.vectors == 1:
                 finite = loop.advance(self.state, self.layout, noise, self._interval)
             else:
                 finite = loop.advance_frame(self.state, self.layout, noise, self.frame)
             if not finite and (self.layout.vectors == 1 or np.isfinite(self.frame.stretch).all()):
-                advice = "check the rule and its start"
-                advice = (
-                    advice
-                    if self.system.dt is None
-                    else f"try a smaller dt than {self.system.dt:g}, or {advice}"
-                )
-                raise ParameterError(
-                    f"the trajectory or its tangent blew up by step {self.state.marks[0]}: {advice}"
-                )
+                smaller = f"try a smaller dt than {self.system.dt:g}, or " if self.system.dt else ""
+                fault = f"the trajectory or its tangent blew up by step {self.state.marks[0]}"
+                raise ParameterError(f"{fault}: {smaller}check the rule and its start")
+
+    def time(self) -> float:
+        return self.state.marks[0] * (self.system.dt or 1.0)
 
     def _rows(self) -> np.ndarray:
         return self.state.buffers[0].reshape(-1, self.layout.size)[:, self.state.sites]

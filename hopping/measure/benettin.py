@@ -1,6 +1,7 @@
 """Benettin's method: a frame of tangent vectors, re-orthonormalised as it goes."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple, Protocol, Unpack
 
@@ -9,7 +10,7 @@ import numpy as np
 from .._jit import inline
 from ..parameters import Number, ParameterError
 from ..runs.execute import Execution
-from ..runs.replica import Arrays
+from ..runs.replica import Arrays, Schedule, Step
 from .estimates import Estimate, jackknife
 from .experiment import Experiment, Timed
 
@@ -40,10 +41,23 @@ def new_frame(dimension: int, count: int, rng: np.random.Generator) -> Frame:
     return Frame(vectors, np.zeros(count), np.zeros(count, np.int64), np.zeros((2, count)))
 
 
-def is_spoilt(frame: Frame, done: int, planned: int) -> bool:
-    """Whether rounding has taken the small exponents, after `done` of the `planned` steps."""
-    allowed = min(20 + 10 * _TOLERATED_LOSS * done, _TOLERATED_LOSS * planned)
-    return bool(frame.lost.max() > allowed or not np.isfinite(frame.stretch).all())
+def measure_frame(
+    frame: Frame, clock: Callable[[], float], advance: Step, chunk: int, schedule: Schedule, refusal: str
+) -> Arrays:
+    """Warm up and measure. Raises `refusal` once rounding has taken the small exponents."""
+    done, planned = 0, schedule.warmup + schedule.steps
+
+    def guarded(count: int) -> None:
+        nonlocal done
+        advance(count)
+        allowed = min(20 + 10 * _TOLERATED_LOSS * (done := done + count), _TOLERATED_LOSS * planned)
+        if frame.lost.max() > allowed or not np.isfinite(frame.stretch).all():
+            raise ParameterError(refusal)
+
+    for steps in (schedule.warmup, schedule.steps):
+        frame.stretch[:], time = 0, clock()
+        schedule.run(guarded, chunk, steps)
+    return {"steps": schedule.steps, "stretch": frame.stretch, "time": clock() - time}
 
 
 @inline
@@ -95,9 +109,7 @@ class Spectrum(Timed):
 
     @property
     def entropy(self) -> Estimate:
-        """The sum of the positive exponents among those computed: the Kolmogorov–Sinai entropy, if they all
-        are.
-        """
+        """The sum of the positive exponents found: the Kolmogorov–Sinai entropy, if that is all of them."""
         stretch = self._arrays["stretch"]
         return jackknife(np.divide, stretch[:, stretch.sum(axis=0) > 0].sum(axis=1), self._arrays["time"])
 

@@ -193,15 +193,9 @@ def jackknife(statistic: Callable[..., Any], *samples: np.ndarray) -> Estimate:
     value = np.asarray(statistic(*(total / count for total in totals)), float)
     if np.isinf(value).all():  # as is the exponent of a vector that has died
         return Estimate(value, 0.0)
-    shifts = np.array(
-        [
-            statistic(
-                *((total - sample[i]) / (count - 1) for total, sample in zip(totals, samples, strict=True))
-            )
-            for i in range(count)
-        ]
-    )
-    return Estimate(value[()], np.sqrt((count - 1) * np.var(shifts - value, axis=0)))
+    rests = [(total - sample) / (count - 1) for total, sample in zip(totals, samples, strict=True)]
+    shifts = np.array(list(map(statistic, *rests))) - value
+    return Estimate(value[()], np.sqrt((count - 1) * np.var(shifts, axis=0)))
 
 
 def fit_line(x: Any, y: Estimate | Iterable[Estimate]) -> tuple[Estimate, Estimate]:

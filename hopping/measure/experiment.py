@@ -130,6 +130,10 @@ class Timed(Result):
         return self._ratio("time", "steps")
 
 
+def energy_drift(velocities: np.ndarray) -> float:
+    return np.sum(velocities**2) / velocities.size - 1
+
+
 class GasRun(Timed):
     """What the channel and the box both measure."""
 
@@ -147,3 +151,6 @@ class GasRun(Timed):
     def energy_drift(self) -> float:
         """The largest relative change of the energy in any replica."""
         return float(np.abs(self._arrays["energy_drift"]).max())
+
+    def _gas_rows(self) -> list[tuple[str, Any]]:
+        return [("Lyapunov exponent λ", self.lyapunov), ("mean free time τ", self.mean_free_time)]

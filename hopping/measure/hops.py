@@ -4,14 +4,13 @@ Kernels pass a localized region as a shape ``(kind, first, second)``. Each pair 
 by its leftmost site on the ring.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from .._jit import inline, kernel, zeros
 from ..parameters import SIZE, ParameterError
-from ..runs.replica import Arrays
 from .rates import CASES
 
 A, B1, B2, B3, C1, C2, C3, UNCLASSIFIED = range(8)
@@ -28,15 +27,6 @@ class Tally(NamedTuple):
 
 def new_tally(n: int) -> Tally:
     return Tally(zeros(len(CASES)), zeros(n))
-
-
-def count_hops(counts: Tally, steps: int, run: Callable[[int], None]) -> Arrays:
-    """Run in two halves, so that a drift from the first to the second can be seen."""
-    counts.cases[:] = counts.hops[:] = 0
-    run(steps // 2)
-    early = {"early_cases": counts.cases.copy(), "early_hops": counts.hops.copy()}
-    run(steps - steps // 2)
-    return {"steps": steps, "cases": counts.cases, "hops": counts.hops, **early}
 
 
 @inline

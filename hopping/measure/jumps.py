@@ -8,6 +8,7 @@ import numpy as np
 
 from .._jit import inline
 from ..parameters import Number, ParameterError
+from ..runs.replica import Arrays, Schedule, Step
 from .estimates import Estimate, fit_line, jackknife
 from .experiment import Result
 from .rates import ShortRunError
@@ -78,9 +79,7 @@ class Jumps:
         """β of a rate ∝ length^(−β), by least squares in its logarithm between two lengths."""
         bins = np.arange(self._edge("shortest", shortest), self._edge("longest", longest))
         if len(bins) < 2:
-            raise ParameterError(
-                f"shortest and longest must be half an octave apart, within the side {self.side:g}"
-            )
+            raise ParameterError(f"shortest and longest must be half an octave apart, within {self.side:g}")
         if np.count_nonzero(self._counts[:, bins], axis=0).min() < 2:
             raise ShortRunError("the run is too short to fit: it has too few jumps of some lengths")
         return self._statistic(lambda r: 1 - np.polyfit(np.log(self._edges[bins]), np.log(r[bins]), 1)[0])
@@ -94,27 +93,23 @@ def lattice_phases(side: int, dim: int) -> np.ndarray:
     return np.exp(2j * np.pi / side * np.indices((side,) * dim).reshape(dim, -1))
 
 
-class Watch:
-    """Samples a surface's roughness, and keeps the jumps of the first half of a replica apart."""
+def measure_surface(
+    jumps: np.ndarray, look: Callable[[], Any], advance: Step, chunk: int, schedule: Schedule
+) -> Arrays:
+    """Count the jumps, and sample the roughness after each chunk. `look` gives heights and phases."""
+    sums = np.zeros(3)
 
-    def __init__(self, counts: np.ndarray) -> None:
-        self._counts, self._sums, self._samples = counts, np.zeros(2), 0
+    def sampled(count: int) -> None:
+        advance(count)
+        heights, phases = look()
+        if np.isfinite(heights).all():
+            heights = heights - heights.mean()
+            sums[:] += 1, np.mean(heights**2), np.mean(np.abs(np.mean(phases * heights, axis=1)) ** 2)
+        else:
+            sums[:] += 1, math.inf, math.inf
 
-    def sample(self, heights: np.ndarray, phases: np.ndarray) -> None:
-        self._samples += 1
-        if not np.isfinite(heights).all():
-            self._sums += math.inf
-            return
-        heights = heights - heights.mean()
-        self._sums += np.mean(heights**2), np.mean(np.abs(np.mean(phases * heights, axis=1)) ** 2)
-
-    def halves(self, steps: int, run: Callable[[int], None]) -> dict[str, Any]:
-        self._counts[:] = self._sums[:] = self._samples = 0
-        run(steps // 2)
-        early = self._counts.copy()
-        run(steps - steps // 2)
-        width, wave = self._sums / self._samples
-        return {"steps": steps, "jumps": self._counts, "early_jumps": early, "width": width, "wave": wave}
+    arrays = schedule.halves(sampled, chunk, jumps=jumps)
+    return arrays | {"width": sums[1] / sums[0], "wave": sums[2] / sums[0]}
 
 
 class SurfaceRun(Result):
@@ -144,6 +139,9 @@ class SurfaceRun(Result):
         """The mean squared amplitude of the heights' longest wave. Unlike W², it ignores local noise."""
         return Estimate.of_mean(self._arrays["wave"])
 
+    def _rows(self) -> list[tuple[str, Any]]:
+        return [("squared width W²", self.squared_width), ("peak", self.jumps)]
+
 
 def scaling_exponents(runs: Sequence[SurfaceRun]) -> tuple[Estimate, Estimate]:
     """β and χ, from runs of one system at two or more sizes L.
@@ -158,10 +156,8 @@ def scaling_exponents(runs: Sequence[SurfaceRun]) -> tuple[Estimate, Estimate]:
     jumps = [found for run in runs if (found := getattr(run, "jumps", None)) is not None]
     if len(jumps) < len(runs) or len({found.side for found in jumps}) < 2:
         raise ParameterError("runs must be of a chaotic box, lattice or clock model, at two or more sizes")
-    far, sizes = (
-        Estimate.stack([found.rate(found.side / 4) for found in jumps]),
-        np.log([j.side for j in jumps]),
-    )
+    far = Estimate.stack([found.rate(found.side / 4) for found in jumps])
+    sizes = np.log([found.side for found in jumps])
     if not far.value.all():
         raise ShortRunError("the run is too short: it has no jump longer than a quarter of the system")
     waves = np.log(Estimate.stack([run.longest_wave for run in runs]))

@@ -16,22 +16,18 @@ class _Snapshot(np.ndarray):
         super().__setitem__(index, value)
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        plain = [x.view(np.ndarray) if isinstance(x, _Snapshot) else x for x in inputs]
-        if "out" in options:
-            options["out"] = tuple(
-                x.view(np.ndarray) if isinstance(x, _Snapshot) else x for x in options["out"]
-            )
-        return getattr(ufunc, method)(*plain, **options)
+        def plain(arrays: Any) -> Any:
+            return tuple(x.view(np.ndarray) if isinstance(x, _Snapshot) else x for x in arrays)
 
-    def _in_place(name: str) -> Any:  # type: ignore[misc]
+        options |= {"out": plain(options["out"])} if "out" in options else {}
+        return getattr(ufunc, method)(*plain(inputs), **options)
+
+    def _in_place(ufunc: Any) -> Any:
         # `v = gas.velocities; v *= 2` is harmless, and gives v an array of its own.
-        return lambda self, other: getattr(
-            np.asarray(self) if self.flags.writeable else np.array(self), name
-        )(other)
+        return lambda self, other: ufunc(self, other, out=np.array(self, copy=not self.flags.writeable))
 
-    __iadd__, __isub__, __imul__, __itruediv__, __imod__, __ipow__ = map(
-        _in_place, ("__iadd__", "__isub__", "__imul__", "__itruediv__", "__imod__", "__ipow__")
-    )
+    __iadd__, __isub__, __imul__ = map(_in_place, (np.add, np.subtract, np.multiply))
+    __itruediv__, __imod__, __ipow__ = map(_in_place, (np.divide, np.mod, np.power))
 
     def __repr__(self) -> str:
         return repr(np.asarray(self))
@@ -75,9 +71,3 @@ def fitting(count: int, bytes_each: int) -> int:
     if count > limit:
         raise ParameterError(f"count must be from 0 to {limit} for the result to fit in 2 GB; got {count}")
     return count
-
-
-def unit_vector(parts: np.ndarray, scales: np.ndarray) -> np.ndarray:
-    """The vector whose rows are 2**scales × parts, at unit length."""
-    vector = np.ldexp(parts, np.maximum(scales - scales.max(), -2000)[:, None])
-    return vector / np.linalg.norm(vector)

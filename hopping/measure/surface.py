@@ -33,8 +33,7 @@ class _Roughness(Experiment):
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         surface, variances = self.system.surface(rng), []
         for steps in np.diff([0, *self.times]):
-            for count in schedule.chunks(int(steps), surface.chunk):
-                surface.advance(count)
+            schedule.run(surface.advance, surface.chunk, int(steps))
             variances.append(np.var(surface.heights()))
         return {"variance": np.array(variances)}
 

@@ -1,6 +1,6 @@
 """One replica: its identity, and the function that any worker runs to compute it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from typing import Any, Protocol
@@ -10,6 +10,7 @@ import numpy as np
 from .._cache import code_version
 
 Arrays = dict[str, Any]
+Step = Callable[[int], object]  # takes that many steps
 _LIBRARIES = {"numpy": np.__version__, "numba": version("numba")}
 
 
@@ -21,11 +22,20 @@ class Schedule:
     steps: int
     tick: Callable[[int], None] = lambda steps: None
 
-    def chunks(self, count: int, size: int) -> Iterator[int]:
-        """Step counts that sum to ``count``. Between them a run reports its progress, and may be stopped."""
+    def run(self, advance: Step, size: int, count: int) -> None:
+        """Take ``count`` steps, ``size`` at a time. In between a run reports progress, and may be stopped."""
         for start in range(0, count, size):
-            yield min(size, count - start)
+            advance(min(size, count - start))
             self.tick(min(size, count - start))
+
+    def halves(self, advance: Step, size: int, **counts: np.ndarray) -> Arrays:
+        """Take the measured steps. The counts start at 0 and are also kept halfway, to show any drift."""
+        for values in counts.values():
+            values[:] = 0
+        self.run(advance, size, self.steps // 2)
+        early = {f"early_{name}": values.copy() for name, values in counts.items()}
+        self.run(advance, size, self.steps - self.steps // 2)
+        return {"steps": self.steps, **counts, **early}
 
 
 class Task(Protocol):
@@ -67,7 +77,6 @@ def compute(replica: Replica, tick: Callable[[int], None] = lambda steps: None) 
         )
     # With n in the key, runs of different size are independent even under one seed.
     stream = np.random.SeedSequence(replica.seed, spawn_key=(replica.task.parameters["n"], replica.index))
-    arrays = replica.task.measure(
-        np.random.default_rng(stream), Schedule(replica.warmup, replica.steps, tick)
-    )
+    schedule = Schedule(replica.warmup, replica.steps, tick)
+    arrays = replica.task.measure(np.random.default_rng(stream), schedule)
     return replace(replica, libraries=_LIBRARIES), {name: np.asarray(value) for name, value in arrays.items()}
