@@ -120,7 +120,7 @@ def power_of_two(exponent: int) -> float:
 
 @intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
-    """Start loading an element. Any index is safe."""
+    """Start loading an element into the second-level cache. Any index is safe."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
         data = context.make_array(signature.args[0])(context, builder, args[0]).data
@@ -128,7 +128,7 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         kind = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
         hint = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
         address = builder.bitcast(builder.gep(data, [args[1]]), pointer)
-        builder.call(hint, [address, flag(0), flag(3), flag(1)])
+        builder.call(hint, [address, flag(0), flag(2), flag(1)])
 
     return numba.void(array, numba.int64), generate
 

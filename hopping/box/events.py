@@ -34,13 +34,14 @@ class Body(Record):
     p: Point
     exit: float  # the time at which it leaves its cell
     hit: float  # the time of its first collision
+    later: float  # that of the next which it foresaw; if the first is void, it need not search until then
     last: float  # the time of its last collision
     collided: int  # the number of that collision
     predicted: int  # the latest number when the hit was found; it is void once the partner has a later one
-    scale: int  # its part of the tangent vector is in units of 2**scale
+    scale: Small  # its part of the tangent vector is in units of 2**scale
     partner: Small
     cell: Small
-    face: int  # 2 × axis, plus 1 for the positive side
+    face: Small  # 2 × axis, plus 1 for the positive side
     dq: Point  # as of its last collision
     dp: Point
 
@@ -66,6 +67,7 @@ class Grid(NamedTuple):
     searches: np.ndarray  # [search × 32]: the number of codes to visit, the codes, and at 31 the face's own
     shifts: np.ndarray  # [code, 4]: from a cell's centre to its neighbour's
     candidates: np.ndarray
+    pairs: np.ndarray  # room for a vector for each candidate
 
 
 class State(NamedTuple):
@@ -123,15 +125,20 @@ def _earliest(times: Vec, labels: Vec) -> tuple[float, int]:
 
 
 @inline
+def _least(a: Vec, b: Vec) -> Vec:
+    return if_less(a, b, a, b)
+
+
+@inline
 def predict(state: State, i: int, search: int) -> None:
-    """Find particle i's next event, trying four partners at a time, and queue it."""
+    """Find particle i's next event, trying four partners at a time."""
     grid, clock, body = state.grid, state.clock[0], at(state.bodies, i)
     now, q, p = clock.now, load(body, Q), load(body, P)
     size = gather(grid, clock.capacity, body.cell, search)
     for k in range(3):  # a particle never meets itself, so it fills the last four
         grid.candidates[np.uint64(size + k)] = i << CODE_BITS
     lanes = load(grid.shifts, LANES)  # 0, 1, 2, 3
-    best, which = spread(math.inf), lanes
+    best, second, which = spread(math.inf), spread(math.inf), lanes
     for k in range(0, size, 4):
         (q0, p0), (q1, p1) = _relative(state, k, q, p), _relative(state, k + 1, q, p)
         (q2, p2), (q3, p3) = _relative(state, k + 2, q, p), _relative(state, k + 3, q, p)
@@ -140,17 +147,29 @@ def predict(state: State, i: int, search: int) -> None:
         # By the cross product, since b² − ac loses the square of a long flight's digits.
         a, b, c = y * w - z * v, z * u - x * w, x * v - y * u
         discriminant = speed2 * 4.0 - (a * a + b * b + c * c)
-        time = (along + sqrt(absolute(discriminant))) / (speed2 * -1.0)
-        time = if_less(along + speed2 * now, 0.0, if_less(0.0, discriminant, time, math.inf), math.inf)
-        best, which = if_less(time, best, time, best), if_less(time, best, lanes + k, which)
+        store(grid.pairs, k, if_less(along + speed2 * now, 0.0, discriminant, -1.0))
+        store(grid.pairs, k + 1, along)
+        store(grid.pairs, k + 2, speed2)
+    for k in range(0, size, 4):  # apart, so that the processor can overlap the roots and divisions
+        discriminant, along, speed2 = load(grid.pairs, k), load(grid.pairs, k + 1), load(grid.pairs, k + 2)
+        time = if_less(0.0, discriminant, (along + sqrt(absolute(discriminant))) / (speed2 * -1.0), math.inf)
+        second, which = _least(second, if_less(best, time, time, best)), if_less(time, best, lanes + k, which)
+        best = _least(time, best)
     hit, k = _earliest(best, which)
-    j = whole(grid.candidates, k) >> CODE_BITS
+    later = _earliest(if_less(absolute(which - k), 0.5, second, best), lanes)[0]  # without the winner
+    if search != ALL_ROUND:
+        later = min(later, body.later, max(hit, body.hit))
     if search == ALL_ROUND or hit < body.hit:
-        body.hit, body.partner, body.predicted = hit, j, clock.collisions
+        body.hit, body.partner, body.predicted = hit, whole(grid.candidates, k) >> CODE_BITS, clock.collisions
+    body.later = later
 
     walls = (copysign(load(grid.shifts, SIZE) * 0.5, p) - q) / p
     body.exit, body.face = _earliest(walls, lanes * 2.0 + if_less(0.0, copysign(1.0, p), 1.0, 0.0))
-    state.tree[np.uint64(len(state.tree) // 2 + i)] = key(body, i, clock)
+
+
+@inline
+def queue(state: State, i: int) -> None:
+    state.tree[np.uint64(len(state.tree) // 2 + i)] = key(at(state.bodies, i), i, state.clock[0])
     replay(state.tree, i)
 
 

@@ -11,6 +11,8 @@ from ..measure.jumps import count_jump
 from . import ahead, events
 from .events import ALL_ROUND, COUNTS, DP, DQ, SIDES, SIZE, STRIDES, Body, P, Q, State
 
+_NO_SEARCH = -1
+
 
 class Collision(Record):
     time: float
@@ -59,7 +61,7 @@ def _separation(state: State, first: Body, second: Body) -> Vec:
 @inline
 def _level(scale: int, dp: Vec) -> float:
     """log₂|δp|², with straight lines between the powers of two."""
-    return 2 * scale + to_bits(dot(dp, dp)) * 2.0**-52
+    return 2.0 * scale + to_bits(dot(dp, dp)) * 2.0**-52
 
 
 @inline
@@ -131,7 +133,7 @@ def _start_epoch(state: State) -> None:
         body = at(state.bodies, i)
         store(body, Q, load(body, Q) + load(body, P) * horizon)
         body.exit, body.hit, body.last = body.exit - horizon, body.hit - horizon, body.last - horizon
-        body.scale -= top
+        body.later, body.scale = body.later - horizon, max(body.scale - top, -(1 << 30))  # it has 32 bits
         state.levels[i] -= 2 * top
         state.tree[len(state.tree) // 2 + i] = events.key(body, i, clock)
     replay_all(state.tree)
@@ -162,8 +164,12 @@ def advance(state: State, log: Rows[Collision], count: int, events_left: int) ->
         elif at(state.bodies, j).collided <= body.predicted:
             _collide(state, i, j, log, done)
             done, changed = done + 1, 2
+        elif body.later > body.hit:
+            body.hit, body.predicted, search = body.later, -1, _NO_SEARCH
         for k in range(changed):
-            events.predict(state, j if k else i, search)
+            if search != _NO_SEARCH:
+                events.predict(state, j if k else i, search)
+            events.queue(state, j if k else i)
             if len(state.bodies) >= ahead.FROM_SIZE:
                 ahead.look_ahead(state, j if k else i)
     return done

@@ -54,7 +54,9 @@ def _grid(box: Box) -> events.Grid:
         way = np.eye(4, 3)[search // 2] * (search % 2 * 2 - 1)  # none for the search all round
         codes = np.flatnonzero(in_space & (offsets @ way == way @ way))
         searches[search, : len(codes) + 1], searches[search, 31] = (len(codes), *codes), (way + 1) @ (9, 3, 1)
-    return events.Grid(zeros(0, np.int32), steps.ravel(), searches.ravel(), shifts, zeros(0, np.int32))
+    return events.Grid(
+        zeros(0, np.int32), steps.ravel(), searches.ravel(), shifts, zeros(0, np.int32), zeros(0, float)
+    )
 
 
 class Trajectory:
@@ -91,12 +93,13 @@ class Trajectory:
         cells[capacity - 1 :: capacity] = filled << events.EDGE_BITS | edges
         place = np.arange(len(cell)) - (np.cumsum(filled) - filled)[cell[order]]
         cells[cell[order] * capacity + place] = order << events.CODE_BITS
-        grid = self.state.grid._replace(cells=cells, candidates=zeros(28 * capacity, np.int32))
-        self.state = self.state._replace(grid=grid)
+        room = {"candidates": zeros(28 * capacity, np.int32), "pairs": zeros(4 * 28 * capacity, float)}
+        self.state = self.state._replace(grid=self.state.grid._replace(cells=cells, **room))
 
     def _forget_events(self) -> None:
         bodies, tree, n = self.state.bodies, self.state.tree, self.box.n
-        bodies["hit"], bodies["exit"], bodies["predicted"] = -math.inf, math.inf, -1
+        bodies["hit"] = bodies["later"] = -math.inf
+        bodies["exit"], bodies["predicted"] = math.inf, -1
         tree[:] = math.inf
         level = len(tree) // 2
         tree[level : level + n] = (KEY_BASE + np.arange(n)).view(float)  # time 0
