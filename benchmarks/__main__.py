@@ -63,7 +63,7 @@ def kernels() -> Iterator[Row]:
             "unobserved": (in_lanes(PAPER, observe=False), 10**6),
             "rescan": (Baseline(PAPER, remember=False).advance, 10**5),
             "remember": (Baseline(PAPER, remember=True).advance, 3 * 10**5),
-            "1,000": (alone(Channel(1000, 1e3)), 10**6),
+            "1,000": (in_lanes(Channel(1000, 1e3)), 10**6),
             "100,000": (alone(Channel(100_000, 1e3)), 10**6),
             "thin": (in_lanes(Channel(50, 1e100)), 10**6),
             "dense": (in_lanes(Channel(50, 0.1)), 3 * 10**5),
@@ -117,8 +117,8 @@ def boxes() -> Iterator[Row]:
     for name, ns in costs({name: _melted(box) for name, box in cases.items()}, 7).items():
         yield name, f"{1e3 / ns:.2f} million collisions a second", "", None
     for kind, dim, packing in (("disks", 2, 0.4), ("spheres", 3, 0.25)):
-        times = costs({f"{n:,}": _melted(Box(n, dim, packing)) for n in (1000, 30_000, 10**6)}, 7)
-        for size in ("30,000", "1,000,000"):
+        times = costs({f"{n:,}": _melted(Box(n, dim, packing)) for n in (1000, 10**5, 10**6)}, 7)
+        for size in ("100,000", "1,000,000"):
             ratio = times[size] / times["1,000"]
             yield f"{size} {kind} at packing {packing}", f"{ratio:.2f}× the cost of 1,000", "≤ 4×", ratio <= 4
 

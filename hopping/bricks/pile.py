@@ -4,13 +4,14 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from .._jit import Record, Rows, kernel, zeros
+from .._jit import Record, Rows, inline, kernel, zeros
 from ..measure.hops import OTHER, PAIR, TWO_PAIRS, Tally, new_tally, tally
 from ..measure.snapshot import snapshot
 from ..parameters import COUNT, SIZE, Number, ParameterError, generator
 
 NOISE = Number(float, 0, 0.1)
 _CHUNK = 1 << 15  # drops per kernel call: the random numbers stay in cache
+_BLOCK = 512  # drops per pass: their heights stay in the first-level cache
 MAX_STEP = 128  # height differences are counted up to ±MAX_STEP; the end bins take the tails
 
 
@@ -29,43 +30,55 @@ class _State(NamedTuple):
     top: Rows[_Top]
     counts: Tally
     steps: np.ndarray  # counts of the height difference under each brick
+    under: np.ndarray  # for each drop of a block: that difference,
+    landed: np.ndarray  # and the height reached
+    listed: np.ndarray
+
+
+@inline
+def _stack(state: _State, sites: np.ndarray, thickness: np.ndarray) -> int:
+    """Raise the heights, and list the drops that reach the top. Returns how many do.
+
+    Four short loops without a branch are nearly twice as fast as one with.
+    """
+    heights, _, _, steps, under, landed, listed = state
+    for i in range(len(sites)):
+        j, k = np.uint64(sites[i]), np.uint64(sites[i] + 1 if sites[i] + 1 < len(heights) else 0)
+        left, right, added = heights[j], heights[k], thickness[i] if len(thickness) else 1.0
+        under[i], landed[i] = right - left, -np.inf
+        if added != 0:
+            heights[j] = heights[k] = landed[i] = max(left, right) + added
+    # The site is random, so the step under each new brick is a fair sample of Λ(k).
+    for i in range(len(sites)):
+        listed[i] = np.int32(min(max(under[i] + (MAX_STEP + 0.5), 0.0), 2.0 * MAX_STEP))
+    for i in range(len(sites)):
+        steps[np.uint32(listed[i])] += 1
+    level, count = state.top[0].height, 0
+    for i in range(len(sites)):
+        listed[np.uint64(count)] = i
+        count, level = count + (landed[i] >= level), level if level > landed[i] else landed[i]
+    return count
 
 
 @kernel
 def _drop(state: _State, sites: np.ndarray, thickness: np.ndarray, moves: np.ndarray) -> None:
     """Drop a brick on each of `sites`. `thickness` and the output `moves` are used unless empty."""
-    heights, cases, steps = state.heights, state.counts.cases, state.steps
-    top, n = state.top[0], len(heights)
-    level, unchanged = top.height, 0
-    for i in range(len(sites)):
-        j = sites[i]
-        k = j + 1 if j + 1 < n else 0
-        left, right = heights[np.uint64(j)], heights[np.uint64(k)]
-        # The site is random, so the step under each new brick is a fair sample of Λ(k).
-        steps[np.uint64(min(max(int(right - left + (MAX_STEP + 0.5)), 0), 2 * MAX_STEP))] += 1
-        added = thickness[i] if len(thickness) else 1.0
-        if added == 0:
-            unchanged += 1
-            continue
-        height = max(left, right) + added
-        heights[np.uint64(j)] = heights[np.uint64(k)] = height
-        if height < level:
-            unchanged += 1
-            continue
-        old = top.kind, top.first, top.second
-        cases[top.kind] += unchanged
-        unchanged = 0
-        if height > level:
-            level, top.bricks, top.kind, top.first, top.second = height, 1, PAIR, j, 0
-        else:
-            top.bricks += 1
-            top.kind = TWO_PAIRS if top.bricks == 2 and n > 4 else OTHER
-            top.first, top.second = min(top.first, j), max(top.first, j)
-        _, hop = tally(old, (top.kind, top.first, top.second), state.counts)
-        if len(moves):
-            moves[i] = hop
-    cases[top.kind] += unchanged
-    top.height = level
+    top, cases, n, counted = state.top[0], state.counts.cases, len(state.heights), 0
+    for start in range(0, len(sites), _BLOCK):
+        for k in range(_stack(state, sites[start : start + _BLOCK], thickness[start : start + _BLOCK])):
+            i, height = start + state.listed[k], state.landed[np.uint32(state.listed[k])]
+            old, j = (top.kind, top.first, top.second), sites[np.uint64(i)]
+            cases[np.uint64(top.kind)] += i - counted
+            if height > top.height:
+                top.height, top.bricks, top.kind, top.first, top.second = height, 1, PAIR, j, 0
+            else:
+                top.bricks += 1
+                top.kind = TWO_PAIRS if top.bricks == 2 and n > 4 else OTHER
+                top.first, top.second = min(top.first, j), max(top.first, j)
+            (_, hop), counted = tally(old, (top.kind, top.first, top.second), state.counts), i + 1
+            if len(moves):
+                moves[i] = hop
+    cases[top.kind] += len(sites) - counted
 
 
 @kernel
@@ -90,7 +103,8 @@ class Heap:
         self.n, self.noise, self._rng = n, noise, rng
         self._counter = rng.integers(2**64, size=1, dtype=np.uint64)
         self._floor = 0  # whole layers taken out of the heights, to keep the noise's digits
-        self.state = _State(zeros(n, float), zeros(1, _Top), new_tally(n), zeros(2 * MAX_STEP + 1))
+        room = zeros(_BLOCK, float), zeros(_BLOCK, float), zeros(_BLOCK, np.int32)
+        self.state = _State(zeros(n, float), zeros(1, _Top), new_tally(n), zeros(2 * MAX_STEP + 1), *room)
         self.state.top[0] = 0.0, n, OTHER, 0, 0
 
     def drop(self, sites: np.ndarray, skip: np.ndarray | None = None, hops: bool = True) -> np.ndarray:
