@@ -120,6 +120,20 @@ def entry(_: Any, vector: Any, index: Any) -> Any:
 
 
 @intrinsic
+def least(_: Any, vector: Any) -> Any:
+    """The least of the four entries."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        x = args[0]
+        for order in ((2, 3, 2, 3), (1, 1, 1, 1)):
+            y = _shuffle(builder, x, x, *order)
+            x = builder.select(builder.fcmp_ordered("<", x, y), x, y)
+        return builder.extract_element(x, _INDEX(0))
+
+    return types.float64(_VEC), generate
+
+
+@intrinsic
 def shifted(_: Any, record: Any, count: Any) -> Any:
     """The record that starts `count` doubles further on in memory."""
     return record(record, types.int64), lambda c, builder, _, args: _shift(builder, *args)

@@ -5,11 +5,12 @@ passes four stages two events apart, each of which reads only what the stages be
 """
 
 from .._jit import at, inline, prefetch, to_bits
+from .._tournament import branch_of
 from .events import ALL_ROUND, CODE_BITS, Body, State, gather, whole
 
 FROM_SIZE = 20_000
-_BRANCH_BITS = 6  # more looks further ahead, and risks eviction before use
-BRANCHES, RING = 1 << _BRANCH_BITS, 8
+_DEPTH = 5  # of the branches; more looks further ahead, and risks eviction before use
+BRANCHES, RING = 8 << _DEPTH, 8
 _CACHED_TREE_BITS = 13  # the tree's top stays in cache
 
 
@@ -17,7 +18,7 @@ _CACHED_TREE_BITS = 13  # the tree's top stays in cache
 def _load_body(state: State, i: int) -> None:
     for line in range(2):
         prefetch(at(state.bodies, i).q, 8 * line)
-    for level in range(state.clock[0].index_bits - _CACHED_TREE_BITS):
+    for level in range(0, state.clock[0].index_bits - _CACHED_TREE_BITS, 3):
         prefetch(state.tree, (len(state.tree) // 2 + i) >> level)
 
 
@@ -52,8 +53,8 @@ def _at_stage(state: State, stage: int) -> int:
 def look_ahead(state: State, i: int) -> None:
     """Take in the earliest event in particle i's branch, if it is new."""
     clock, bodies = state.clock[0], state.bodies
-    branch = i >> (clock.index_bits - _BRANCH_BITS)
-    key = to_bits(at(state.tree, BRANCHES + branch))
+    branch = branch_of(state.tree, i, clock.index_bits, _DEPTH)
+    key = to_bits(at(state.tree, branch))
     if key == state.seen[branch]:
         return
     state.seen[branch], clock.turn = key, clock.turn + 1

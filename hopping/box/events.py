@@ -11,7 +11,20 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .._jit import Record, Rows, at, inline
-from .._simd import Vec, absolute, columns, copy_eight, copysign, entry, if_less, load, spread, sqrt, store
+from .._simd import (
+    Vec,
+    absolute,
+    columns,
+    copy_eight,
+    copysign,
+    entry,
+    if_less,
+    least,
+    load,
+    spread,
+    sqrt,
+    store,
+)
 from .._tournament import event_key, replay
 
 if TYPE_CHECKING:
@@ -125,7 +138,7 @@ def _earliest(times: Vec, labels: Vec) -> tuple[float, int]:
 
 
 @inline
-def _least(a: Vec, b: Vec) -> Vec:
+def _lesser(a: Vec, b: Vec) -> Vec:
     return if_less(a, b, a, b)
 
 
@@ -153,10 +166,10 @@ def predict(state: State, i: int, search: int) -> None:
     for k in range(0, size, 4):  # apart, so that the processor can overlap the roots and divisions
         discriminant, along, speed2 = load(grid.pairs, k), load(grid.pairs, k + 1), load(grid.pairs, k + 2)
         time = if_less(0.0, discriminant, (along + sqrt(absolute(discriminant))) / (speed2 * -1.0), math.inf)
-        second, which = _least(second, if_less(best, time, time, best)), if_less(time, best, lanes + k, which)
-        best = _least(time, best)
+        second = _lesser(second, if_less(best, time, time, best))
+        best, which = _lesser(time, best), if_less(time, best, lanes + k, which)
     hit, k = _earliest(best, which)
-    later = _earliest(if_less(absolute(which - k), 0.5, second, best), lanes)[0]  # without the winner
+    later = least(if_less(absolute(which - k), 0.5, second, best))  # without the winner
     if search != ALL_ROUND:
         later = min(later, body.later, max(hit, body.hit))
     if search == ALL_ROUND or hit < body.hit:
@@ -169,8 +182,7 @@ def predict(state: State, i: int, search: int) -> None:
 
 @inline
 def queue(state: State, i: int) -> None:
-    state.tree[np.uint64(len(state.tree) // 2 + i)] = key(at(state.bodies, i), i, state.clock[0])
-    replay(state.tree, i)
+    replay(state.tree, i, key(at(state.bodies, i), i, state.clock[0]))
 
 
 @inline

@@ -152,11 +152,12 @@ def reschedule(tree: np.ndarray, i: int, j: int, k: int, keys: tuple[float, floa
     """Give three consecutive pairs their new keys."""
     leaves = len(tree) // 2
     tree[np.uint64(leaves + i)], tree[np.uint64(leaves + j)], tree[np.uint64(leaves + k)] = keys
-    # Leaf j is the sibling of i or of k, except at the end of a ring of odd length.
+    # Leaf j is a sibling of i or of k, except at the end of the ring.
     if k == 0:
-        replay(tree, j)
-    replay(tree, i)
-    replay(tree, k)
+        replay(tree, j, keys[1])
+    if (i ^ k) >> 3 or leaves < 8:
+        replay(tree, i, keys[0])
+    replay(tree, k, keys[2])
 
 
 @inline

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._jit import Record, Rows, at, inline, kernel, prefetch, seldom, to_bits
-from .._tournament import BEYOND_EPOCH
+from .._tournament import BEYOND_EPOCH, branch_of
 from ..measure.hops import Shape, Tally, tally
 from . import events, region, tangent
 
@@ -53,15 +53,15 @@ class Counts(NamedTuple):
 
 @inline
 def _prefetch_coming(state: State, j: int) -> None:
-    """Start loading the next collision in j's eighth of the ring: it is some eight events away."""
+    """Start loading the next collision in j's part of the ring: it is 8 to 32 events away."""
     disks, tree, box, vector = state.disks, state.tree, state.box[0], state.vector
     leaves = len(tree) // 2
-    coming = to_bits(at(tree, (leaves + j) >> (box.index_bits - 3))) & (leaves - 1)
+    coming = to_bits(at(tree, branch_of(tree, j, box.index_bits, 3))) & (leaves - 1)
     for shift in range(-1, 4):
         prefetch(disks, coming + shift)
     for shift in range(3):
         prefetch(vector, coming + shift)
-    for level in range(7):
+    for level in range(0, 7, 3):
         prefetch(tree, (leaves + coming) >> level)
 
 
