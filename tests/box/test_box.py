@@ -34,7 +34,7 @@ def stepped(gas, count):
     ) / 2
 
 
-@pytest.mark.parametrize("box", BOXES, ids=str)
+@pytest.mark.parametrize("box", [*BOXES, Box(40, 2, 0.5), Box(32, 3, 0.4)], ids=str)
 @pytest.mark.slow
 def test_collisions_match_brute_force(box):
     gas = Particles(box)

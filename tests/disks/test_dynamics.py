@@ -1,9 +1,11 @@
 import brute_force
+import numba
 import numpy as np
 import pytest
 from conftest import agrees
 
 from hopping import Channel, Estimate, Gas, ParameterError, simulate_disks
+from hopping._tournament import replay
 from hopping.disks.lanes import LANES, Ensemble
 from hopping.disks.trajectory import Trajectory
 
@@ -212,3 +214,22 @@ def test_against_an_independent_implementation():
     assert run.lyapunov.value == pytest.approx(0.009020, rel=5e-3)
     assert run.mean_free_time.value == pytest.approx(68.29, rel=5e-3)
     np.testing.assert_allclose(run.hops.rates().value[:5], [26.65, 1, 0.217, 0.123, 0.077], rtol=0.025)
+
+
+@numba.njit
+def _earliest_after_each(tree, leaves, keys):
+    roots = np.empty(len(keys))
+    for k in range(len(keys)):
+        replay(tree, leaves[k], keys[k])
+        roots[k] = tree[1]
+    return roots
+
+
+@pytest.mark.parametrize("size", [2, 4, 8, 16, 32, 64, 1024])
+def test_the_tree_has_the_earliest_key_at_its_root(size):
+    rng = np.random.default_rng(size)
+    leaves, keys, plain = rng.integers(size, size=5000), rng.random(5000), np.full(size, np.inf)
+    roots = _earliest_after_each(np.full(2 * size, np.inf), leaves, keys)
+    for leaf, key, root in zip(leaves, keys, roots, strict=True):
+        plain[leaf] = key
+        assert root == plain.min()
