@@ -10,7 +10,7 @@ SETTINGS := FIG PARAMS PARAMETERS PROFILE BUILD REPOSITORY SCHEDULER PORT
 $(foreach name,$(SETTINGS),$(eval override $(name) := $$(value $(name))))
 export $(SETTINGS)
 
-NEEDS = @$(PYTHON) -I tools/environment.py
+NEEDS = @$(PYTHON) -I -S tools/environment.py
 DASK = $(if $(SCHEDULER)$(HOPPING_SCHEDULER),dask)
 TOOLS = @$(PY) -m tools --build="$$BUILD" --profile="$$PROFILE" --scheduler="$$SCHEDULER"
 BOOK = --parameters="$$PARAMETERS" --repository="$$REPOSITORY"

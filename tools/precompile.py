@@ -1,10 +1,13 @@
 """Compile the kernels, by the smallest use of each. Installation does it on a core that pip leaves idle."""
 
+import compileall
 import importlib
 
 import hopping
 
 if __name__ == "__main__":
+    for folder in ("hopping", "tools"):
+        compileall.compile_dir(folder, quiet=2)
     options: hopping.Execution = {"store": False, "progress": False, "workers": 1}
     for n in (5, 200):
         hopping.simulate_disks(hopping.Channel(n), 100, sample="before", warmup=0, **options)
