@@ -9,8 +9,8 @@ if __name__ == "__main__":
     for folder in ("hopping", "tools"):
         compileall.compile_dir(folder, quiet=2)
     options: hopping.Execution = {"store": False, "progress": False, "workers": 1}
-    for n in (5, 200):
-        hopping.simulate_disks(hopping.Channel(n), 100, sample="before", warmup=0, **options)
+    for sample in ("after", "before"):
+        hopping.simulate_disks(hopping.Channel(5), 100, sample=sample, warmup=0, **options)
     importlib.import_module("matplotlib.pyplot")  # which lists the fonts on its first use
     hopping.simulate_bricks(5, 100, **options)
     hopping.classify([0, 1], [1, 2], 5)
