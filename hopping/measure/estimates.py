@@ -193,8 +193,11 @@ def jackknife(statistic: Callable[..., Any], *samples: np.ndarray) -> Estimate:
     value = np.asarray(statistic(*(total / count for total in totals)), float)
     if np.isinf(value).all():  # as is the exponent of a vector that has died
         return Estimate(value, 0.0)
-    rests = [(total - sample) / (count - 1) for total, sample in zip(totals, samples, strict=True)]
-    shifts = np.array(list(map(statistic, *rests))) - value
+
+    def without(*rows: np.ndarray) -> Any:
+        return statistic(*((total - row) / (count - 1) for total, row in zip(totals, rows, strict=True)))
+
+    shifts = np.array(list(map(without, *samples))) - value
     return Estimate(value[()], np.sqrt((count - 1) * np.var(shifts, axis=0)))
 
 
