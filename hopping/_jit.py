@@ -2,10 +2,9 @@
 
 import contextlib
 import hashlib
-import inspect
 import tempfile
 from collections.abc import Callable
-from typing import Any, ClassVar, Protocol, TypeVar, cast, overload
+from typing import Any, ClassVar, Protocol, TypeVar, cast, get_type_hints, overload
 
 import numba
 import numpy as np
@@ -32,12 +31,13 @@ _PROCESSOR = repr((binding.get_host_cpu_name(), binding.get_host_cpu_features(),
 
 
 class Record:
-    """A subclass's annotations are the fields of a structured array's rows."""
+    """A subclass's annotations are the fields of a structured array's rows. Its last base's come first."""
 
     dtype: ClassVar[np.dtype]
 
     def __init_subclass__(cls) -> None:
-        cls.dtype = np.dtype(list(inspect.get_annotations(cls).items()), align=True)
+        fields = [(name, kind) for name, kind in get_type_hints(cls).items() if name != "dtype"]
+        cls.dtype = np.dtype(fields, align=True)
 
 
 class Rows(Protocol[T_co]):
@@ -110,6 +110,12 @@ def to_bits(x: float) -> int:
 @inline
 def from_bits(bits: int) -> float:
     return np.int64(bits).view(np.float64)
+
+
+@inline
+def exponent_of(x: float) -> int:
+    """⌊log₂ x⌋, for a positive x."""
+    return (to_bits(x) >> 52) - 1023
 
 
 @inline

@@ -183,6 +183,11 @@ def copy_eight(_: Any, source: Any, start: Any, target: Any, end: Any, plus: Any
 
 
 @inline
+def lesser(a: Vec, b: Vec) -> Vec:
+    return if_less(a, b, a, b)
+
+
+@inline
 def dot(a: Vec, b: Vec) -> float:
     product = a * b
     return entry(product, 0) + entry(product, 1) + entry(product, 2)

@@ -5,7 +5,7 @@ passes four stages two events apart, each of which reads only what the stages be
 """
 
 from .._jit import at, inline, prefetch, to_bits
-from .._tournament import branch_of
+from .._tournament import branch_of, leaf_of
 from .events import ALL_ROUND, CODE_BITS, Body, State, gather, whole
 
 FROM_SIZE = 20_000
@@ -58,7 +58,7 @@ def look_ahead(state: State, i: int) -> None:
     if key == state.seen[branch]:
         return
     state.seen[branch], clock.turn = key, clock.turn + 1
-    state.ring[clock.turn % RING] = key & ((1 << clock.index_bits) - 1)
+    state.ring[clock.turn % RING] = leaf_of(at(state.tree, branch), clock)
     _load_body(state, _at_stage(state, 0))
 
     body = at(bodies, _at_stage(state, 1))

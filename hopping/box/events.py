@@ -20,12 +20,13 @@ from .._simd import (
     entry,
     if_less,
     least,
+    lesser,
     load,
     spread,
     sqrt,
     store,
 )
-from .._tournament import event_key, replay
+from .._tournament import Clock, key_at, replay
 
 if TYPE_CHECKING:
     Small = int
@@ -59,12 +60,7 @@ class Body(Record):
     dp: Point
 
 
-class Clock(Record):
-    now: float
-    horizon: float  # the length of an epoch
-    ticks_per_time: float
-    index_bits: int
-    epoch: int
+class BoxClock(Clock):
     collisions: int
     capacity: int  # of a cell, with its last place; a multiple of 8
     cell_count: int
@@ -87,7 +83,7 @@ class State(NamedTuple):
     bodies: Rows[Body]
     levels: np.ndarray  # [particle]: rises with |δp|
     tree: np.ndarray
-    clock: Rows[Clock]  # one row
+    clock: Rows[BoxClock]  # one row
     grid: Grid
     jumps: np.ndarray
     seen: np.ndarray  # for ahead.py: the latest key in each branch of the tree,
@@ -138,11 +134,6 @@ def _earliest(times: Vec, labels: Vec) -> tuple[float, int]:
 
 
 @inline
-def _lesser(a: Vec, b: Vec) -> Vec:
-    return if_less(a, b, a, b)
-
-
-@inline
 def predict(state: State, i: int, search: int) -> None:
     """Find particle i's next event, trying four partners at a time."""
     grid, clock, body = state.grid, state.clock[0], at(state.bodies, i)
@@ -166,8 +157,8 @@ def predict(state: State, i: int, search: int) -> None:
     for k in range(0, size, 4):  # apart, so that the processor can overlap the roots and divisions
         discriminant, along, speed2 = load(grid.pairs, k), load(grid.pairs, k + 1), load(grid.pairs, k + 2)
         time = if_less(0.0, discriminant, (along + sqrt(absolute(discriminant))) / (speed2 * -1.0), math.inf)
-        second = _lesser(second, if_less(best, time, time, best))
-        best, which = _lesser(time, best), if_less(time, best, lanes + k, which)
+        second = lesser(second, if_less(best, time, time, best))
+        best, which = lesser(time, best), if_less(time, best, lanes + k, which)
     hit, k = _earliest(best, which)
     later = least(if_less(absolute(which - k), 0.5, second, best))  # without the winner
     if search != ALL_ROUND:
@@ -187,8 +178,7 @@ def queue(state: State, i: int) -> None:
 
 @inline
 def key(body: Body, i: int, clock: Clock) -> float:
-    time = min(max(min(body.hit, body.exit), 0.0), clock.horizon * 1.5)
-    return event_key(time * clock.ticks_per_time, i, clock.index_bits)
+    return key_at(max(min(body.hit, body.exit), 0.0), i, clock)
 
 
 @inline

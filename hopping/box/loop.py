@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .._jit import Record, Rows, at, inline, kernel, power_of_two, to_bits
+from .._jit import Record, Rows, at, exponent_of, inline, kernel, power_of_two, to_bits
 from .._simd import Vec, dot, entry, floor, load, rint, spread, store
-from .._tournament import BEYOND_EPOCH, replay_all
+from .._tournament import BEYOND_EPOCH, leaf_of, replay_all
 from ..measure.jumps import count_jump
 from . import ahead, events
 from .events import ALL_ROUND, COUNTS, DP, DQ, SIDES, SIZE, STRIDES, Body, P, Q, State
@@ -74,7 +74,7 @@ def _scatter(state: State, i: int, j: int, sigma: Vec, velocity: Vec) -> None:
     qj = load(second, DQ) * b + pj * (now - second.last)
     dq, dp = exchange(sigma, velocity, qj - qi, pj - pi)
     qi, pi, qj, pj = qi + dq, pi + dp, qj - dq, pj - dp
-    growth = ((to_bits(dot(qi, qi) + dot(pi, pi) + dot(qj, qj) + dot(pj, pj)) >> 52) - 1023) >> 1
+    growth = exponent_of(dot(qi, qi) + dot(pi, pi) + dot(qj, qj) + dot(pj, pj)) >> 1
     shrink = power_of_two(-growth)
     for k, q, p in ((i, qi, pi), (j, qj, pj)):
         body = at(state.bodies, k)
@@ -152,7 +152,7 @@ def advance(state: State, log: Rows[Collision], count: int, events_left: int) ->
         if state.tree[1] >= BEYOND_EPOCH:
             _start_epoch(state)
             continue
-        i = to_bits(state.tree[1]) & ((1 << clock.index_bits) - 1)
+        i = leaf_of(state.tree[1], clock)
         body = at(state.bodies, i)
         # "+ 0" widens the partner's number to the type of i.
         j, search, changed = body.partner + 0, ALL_ROUND, 1

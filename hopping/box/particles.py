@@ -62,8 +62,8 @@ class Particles(Single):
             if not 1e-30 < np.abs(vector).max() < 1e30:
                 raise ParameterError("tangent must have a length between 1e-30 and 1e30")
             path.set_tangent(np.where(vector == 0, 1e-140, vector))  # an exact zero has no scale
-        gas = cls.__new__(cls)
-        vars(gas).update(_gas=path)
+        gas: Self = cls.__new__(cls)
+        gas._gas = path
         return gas
 
     def record(self, count: int) -> np.ndarray:

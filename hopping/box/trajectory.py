@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from .._jit import zeros
-from .._tournament import KEY_BASE, KEY_BITS
+from .._tournament import KEY_BASE, new_queue
 from ..measure.jumps import BINS
 from . import ahead, events, loop, start
 from .geometry import Box
@@ -63,23 +63,21 @@ class Trajectory:
     def __init__(
         self, box: Box, rng: np.random.Generator, given: tuple[np.ndarray, np.ndarray] | None = None
     ) -> None:
-        n, dim, bits = box.n, box.dim, (box.n - 1).bit_length()
+        n, dim = box.n, box.dim
         if given is None:
             p = rng.standard_normal((n, dim))
             p -= p.mean(axis=0)
             given = start.positions(n, box.sides, rng), p * math.sqrt(dim * n / np.sum(p**2))
         self.box, self.chunk = box, max(1, int(_EVENTS_PER_CALL / 4 / events_per_collision(box)))
-        bodies, tree, clock = zeros(n, events.Body), zeros(2 << bits, float), zeros(1, events.Clock)
+        bodies, grid, speed = zeros(n, events.Body), _grid(box), math.sqrt(np.sum(given[1] ** 2) / n)
+        size, counts = grid.shifts[events.SIZE, :dim], cell_counts(box)[:dim]
+        tree, clock = new_queue(n, _EPOCH_IN_EVENTS * min(box.free_path, size.min()) / speed, events.BoxClock)
         tallies = zeros(BINS), zeros(ahead.BRANCHES), zeros(ahead.RING)
-        self.state = events.State(bodies, zeros(n, float), tree, clock, _grid(box), *tallies)
-        size, counts = self.state.grid.shifts[events.SIZE, :dim], cell_counts(box)[:dim]
+        self.state = events.State(bodies, zeros(n, float), tree, clock, grid, *tallies)
         q = given[0] % box.sides
         places = np.minimum(q // size, counts - 1).astype(int)
         bodies["q"][:, :dim], bodies["p"][:, :dim] = q - (places + 0.5) * size, given[1]
         bodies["cell"], clock["cell_count"] = np.ravel_multi_index(tuple(places.T), counts), counts.prod()
-        speed = math.sqrt(np.sum(given[1] ** 2) / n)
-        clock["horizon"] = _EPOCH_IN_EVENTS * min(box.free_path, size.min()) / speed
-        clock["ticks_per_time"], clock["index_bits"] = 2.0 ** (KEY_BITS - bits) / clock["horizon"], bits
         self.set_tangent(rng.uniform(-1, 1, (n, 2, dim)))
         self._fill_cells()
         self._forget_events()

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from .._jit import Record, Rows, at, inline, kernel, to_bits
-from .._tournament import event_key, replay, replay_all
+from .._jit import Record, Rows, at, inline, kernel
+from .._tournament import Clock, key_at, replay, replay_all
 
 
 class Disk(Record):
@@ -24,15 +24,10 @@ class Disk(Record):
     sy: float
 
 
-class Box(Record):
+class Box(Clock):
     width: float
     per_width: float
     closest: float  # the least x separation that two disks can have
-    horizon: float  # the length of an epoch
-    ticks_per_time: float
-    index_bits: int
-    epoch: int
-    now: float
 
 
 # After this many turns round the channel, a double keeps only 16 bits of the transverse phase.
@@ -92,16 +87,6 @@ def predict(left: Disk, right: Disk, box: Box) -> None:
 
 
 @inline
-def ticks(time: float, box: Box) -> float:
-    return min(time, box.horizon * 1.5) * box.ticks_per_time
-
-
-@inline
-def key(time: float, pair: int, box: Box) -> float:
-    return event_key(ticks(time, box), pair, box.index_bits)
-
-
-@inline
 def left_of(j: int, n: int) -> int:
     return (j if j > 0 else n) - 1
 
@@ -115,7 +100,7 @@ def right_of(j: int, n: int) -> int:
 def fill_tree(disks: Rows[Disk], tree: np.ndarray, box: Box) -> None:
     n, leaves = len(disks), len(tree) // 2
     for j in range(n):
-        tree[leaves + j] = key(max(disks[j].last, disks[right_of(j, n)].last) + disks[j].wait, j, box)
+        tree[leaves + j] = key_at(max(disks[j].last, disks[right_of(j, n)].last) + disks[j].wait, j, box)
     replay_all(tree)
 
 
@@ -133,11 +118,6 @@ def start_epoch(disks: Rows[Disk], tree: np.ndarray, box: Box) -> None:
     box.now -= box.horizon
     box.epoch += 1
     fill_tree(disks, tree, box)
-
-
-@inline
-def next_pair(tree: np.ndarray, box: Box) -> int:
-    return to_bits(tree[1]) & ((1 << box.index_bits) - 1)
 
 
 @inline
@@ -195,5 +175,5 @@ def collide(disks: Rows[Disk], tree: np.ndarray, box: Box, j: int) -> None:
     left.wait = math.inf
     if (left.gap * u + y * w < 0) & ((left.gap * w - y * u) ** 2 < 4 * (u * u + w * w)):
         predict(left, right, box)
-    keys = key(now + outer_left.wait, i, box), key(now + left.wait, j, box), key(now + right.wait, k, box)
-    reschedule(tree, i, j, k, keys)
+    first, second = key_at(now + outer_left.wait, i, box), key_at(now + left.wait, j, box)
+    reschedule(tree, i, j, k, (first, second, key_at(now + right.wait, k, box)))

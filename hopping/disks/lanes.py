@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .._jit import Rows, at, inline, kernel, to_bits, zeros
+from .._jit import Rows, at, inline, kernel, zeros
 from .._simd import for_rows, shifted
-from .._tournament import BEYOND_EPOCH, event_key
+from .._tournament import BEYOND_EPOCH, key_of_ticks, leaf_of, ticks_at
 from . import events, loop, region, scan, tangent
 from .loop import Counts, State
 from .rows import COMPONENT, DISK, LANES, Row, colliding, new_workspace, place, pull, push
@@ -29,7 +29,7 @@ def _gas(gases: Any, i: int) -> State:
 @inline
 def _locate(row: Row) -> None:
     (left, right), n = colliding(row, 0), row.n
-    j = to_bits(left.key) & ((1 << row.index_bits) - 1)
+    j = leaf_of(left.key, row)
     k = events.right_of(j, n)
     left.disk, right.disk = row.start + j, row.start + k
     row.disk, place(row, 3).disk = row.start + events.left_of(j, n), row.start + events.right_of(k, n)
@@ -64,12 +64,12 @@ def _meet(row: Row) -> None:
 
 @inline
 def _ticks(row: Row) -> None:
-    row.ticks = events.ticks(row.now + row.wait, row)
+    row.ticks = ticks_at(row.now + row.wait, row)
 
 
 @inline
 def _key(row: Row) -> float:
-    return event_key(row.ticks, row.disk - row.start, row.index_bits)
+    return key_of_ticks(row.ticks, row.disk - row.start, row)
 
 
 @inline

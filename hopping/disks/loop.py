@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import Record, Rows, at, inline, kernel, prefetch, seldom, to_bits
-from .._tournament import BEYOND_EPOCH, branch_of
+from .._jit import Record, Rows, at, inline, kernel, prefetch, seldom
+from .._tournament import BEYOND_EPOCH, branch_of, leaf_of
 from ..measure.hops import Shape, Tally, tally
 from . import events, region, tangent
 
@@ -55,14 +55,13 @@ class Counts(NamedTuple):
 def _prefetch_coming(state: State, j: int) -> None:
     """Start loading the next collision in j's part of the ring: it is 8 to 32 events away."""
     disks, tree, box, vector = state.disks, state.tree, state.box[0], state.vector
-    leaves = len(tree) // 2
-    coming = to_bits(at(tree, branch_of(tree, j, box.index_bits, 3))) & (leaves - 1)
+    coming = leaf_of(at(tree, branch_of(tree, j, box.index_bits, 3)), box)
     for shift in range(-1, 4):
         prefetch(disks, coming + shift)
     for shift in range(3):
         prefetch(vector, coming + shift)
     for level in range(0, 7, 3):
-        prefetch(tree, (leaves + coming) >> level)
+        prefetch(tree, (len(tree) // 2 + coming) >> level)
 
 
 @seldom
@@ -80,7 +79,7 @@ def due_pair(state: State) -> int:
     while state.tree[1] >= BEYOND_EPOCH:
         _start_epoch(state.disks, state.tree, state.box[0], state.vector)
         region.forget(state.region.watch[0])
-    return events.next_pair(state.tree, state.box[0])
+    return leaf_of(state.tree[1], state.box[0])
 
 
 @inline
@@ -162,7 +161,7 @@ def advance(
     for step in range(count):
         if not before:
             arrive(state)
-        j = events.next_pair(tree, box)
+        j = leaf_of(tree[1], box)
         k = events.right_of(j, n)
         left, right = at(disks, j), at(disks, k)
         sx, sy, u, w = left.sx, left.sy, right.vx - left.vx, right.vy - left.vy

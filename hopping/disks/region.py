@@ -15,7 +15,7 @@ import numpy as np
 from .._jit import Record, Rows, at, inline, power_of_two
 from ..measure.hops import shape_of
 from .events import Box
-from .tangent import Component
+from .tangent import Component, quadratic
 
 
 class Watch(Record):
@@ -72,12 +72,9 @@ def _expand(vector: Rows[Component], watch: Watch, entries: Rows[Entry], now: fl
     for i in range(watch.size):
         entry = at(entries, i)
         part = at(vector, entry.disk)
-        weight, flight = power_of_two(2 * (part.scale - scale)), now - part.time
+        flight = now - part.time
         qx, qy = part.qx + flight * part.px, part.qy + flight * part.py
-        momentum2 = part.px * part.px + part.py * part.py
-        entry.a = weight * (qx * qx + qy * qy + momentum2)
-        entry.b = weight * 2 * (qx * part.px + qy * part.py)
-        entry.c = weight * momentum2
+        entry.a, entry.b, entry.c = quadratic(part, qx, qy, scale)
         total += entry.a
     return total
 

@@ -19,7 +19,7 @@ _ROWS = 4 * LANES
 DISK, COMPONENT = 0, 8  # their first fields
 
 
-class Row(Disk, Component, Box):
+class Row(Box, Component, Disk):
     disk: int  # its number among the disks of all gases
     start: int  # that of its gas's first disk
     n: int
@@ -37,7 +37,7 @@ class Row(Disk, Component, Box):
     old_region: int
 
 
-_FIELDS = {field[0]: field[1] for kind in (Disk, Component, Box, Row) for field in kind.dtype.descr}
+_FIELDS = {field[0]: field[1] for field in Row.dtype.descr}
 _SPACED = [part for name, kind in _FIELDS.items() for part in ((name, kind), (f"_{name}", int, _ROWS - 1))]
 _ROW = np.dtype(_SPACED, align=True)
 

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._jit import Rows, at, inline, power_of_two, to_bits, zeros
-from .._simd import Vec, for_rows, if_less, load, push_less, spread, store
+from .._jit import Rows, at, exponent_of, inline, zeros
+from .._simd import Vec, for_rows, lesser, load, push_less, spread, store
 from ..measure.hops import OTHER, PAIR, TRIPLE, TWO_PAIRS, Shape
 from .loop import Counts, count_step, impact_bin
 from .rows import LANES, Row, colliding, vector_of
-from .tangent import Component
+from .tangent import Component, quadratic
 
 MOST_DISKS = 63
 _NOW, _KEY, _TOTAL, _REGION = map(vector_of, ("now", "key", "total", "region"))
@@ -43,18 +43,11 @@ def _keep(work: Row, field: int, low: Vec, high: Vec) -> None:
 
 
 @inline
-def _terms(part: Component, unit: int) -> Terms:
-    weight, momentum2 = power_of_two(2 * (part.scale - unit)), part.px**2 + part.py**2
-    a, b = part.qx**2 + part.qy**2 + momentum2, 2 * (part.qx * part.px + part.qy * part.py)
-    return part.time, weight * a, weight * b, weight * momentum2
-
-
-@inline
 def _expand(row: Row) -> None:
     left, right = colliding(row, 0)
     left.bin = impact_bin(left.impact)
-    _, left.a, left.b, left.c = _terms(left, left.unit)
-    _, right.a, right.b, right.c = _terms(right, left.unit)
+    left.a, left.b, left.c = quadratic(left, left.qx, left.qy, left.unit)
+    right.a, right.b, right.c = quadratic(right, right.qx, right.qy, left.unit)
 
 
 @inline
@@ -70,7 +63,8 @@ def renew(scan: Scan, lane: int, vector: Rows[Component]) -> int:
     for j in range(len(vector)):
         unit = max(unit, at(vector, j).scale)
     for j in range(len(vector)):
-        _note(scan, lane, j, _terms(at(vector, j), unit))
+        part = at(vector, j)
+        _note(scan, lane, j, (part.time, *quadratic(part, part.qx, part.qy, unit)))
     return unit
 
 
@@ -95,7 +89,7 @@ def sweep(scan: Scan, work: Row, threshold: float, observe: bool) -> None:
         low_bits = push_less(low_bits, low * threshold, load(scan.values, 2 * j))
         high_bits = push_less(high_bits, high * threshold, load(scan.values, 2 * j + 1))
         a, b = load(scan.keys, 2 * j), load(scan.keys, 2 * j + 1)
-        low_key, high_key = if_less(low_key, a, low_key, a), if_less(high_key, b, high_key, b)
+        low_key, high_key = lesser(low_key, a), lesser(high_key, b)
     _keep(work, _TOTAL, low, high)
     _keep(work, _REGION, low_bits, high_bits)
     _keep(work, _KEY, low_key, high_key)
@@ -103,7 +97,7 @@ def sweep(scan: Scan, work: Row, threshold: float, observe: bool) -> None:
 
 @inline
 def _lowest(bits: int) -> int:
-    return (to_bits(float(bits & -bits)) >> 52) - 1023
+    return exponent_of(float(bits & -bits))
 
 
 @inline

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._jit import Record, Rows, inline, power_of_two, to_bits, zeros
+from .._jit import Record, Rows, exponent_of, inline, power_of_two, zeros
 
 
 # Disk j's share of the vector is δΓ_j = 2**scale (qx, qy, px, py), as of `time`. Amplitudes span
@@ -69,6 +69,14 @@ def log_pair_amplitude(left: Component, right: Component) -> float:
 
 
 @inline
+def quadratic(part: Component, qx: float, qy: float, unit: int) -> tuple[float, float, float]:
+    """a, b, c such that |δΓ|² is a + b s + c s², in units of 4**unit, a time s after δq is (qx, qy)."""
+    weight, momentum2 = power_of_two(2 * (part.scale - unit)), part.px * part.px + part.py * part.py
+    a, b = qx * qx + qy * qy + momentum2, 2 * (qx * part.px + qy * part.py)
+    return weight * a, weight * b, weight * momentum2
+
+
+@inline
 def _times(factor: float, part: Part) -> Part:
     return factor * part[0], factor * part[1], factor * part[2], factor * part[3]
 
@@ -90,7 +98,7 @@ def scatter(left: Component, right: Component, sx: float, sy: float, kick: Matri
     a, b = _on_scale(left, scale), _on_scale(right, scale)
     change = exchange(sx, sy, kick, _minus(b, a))
     a, b = _minus(a, _times(-1.0, change)), _minus(b, change)
-    growth = ((to_bits(_squared(*a) + _squared(*b)) >> 52) - 1023) >> 1
+    growth = exponent_of(_squared(*a) + _squared(*b)) >> 1
     left.qx, left.qy, left.px, left.py = _times(power_of_two(-growth), a)
     right.qx, right.qy, right.px, right.py = _times(power_of_two(-growth), b)
     left.scale = right.scale = scale + growth

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._jit import zeros
-from .._tournament import KEY_BITS
+from .._tournament import new_queue
 from ..measure.hops import new_tally
 from . import events, loop, region, tangent
 from .channel import Channel
@@ -34,12 +34,8 @@ class Trajectory:
         shares, free_length = rng.exponential(size=n), channel.length - contact.sum()
         disks["gap"] = contact + free_length * shares / shares.sum()
 
-        bits = (n - 1).bit_length()
-        horizon = _EPOCH_IN_GAPS * free_length / n
-        ticks_per_time = 2.0 ** (KEY_BITS - bits) / horizon
-        box, tree = zeros(1, events.Box), zeros(2 << bits, float)
-        box[0] = width, 1 / width, math.sqrt(4 - width**2 / 4), horizon, ticks_per_time, bits, 0, 0.0
-        tree[:] = math.inf
+        tree, box = new_queue(n, _EPOCH_IN_GAPS * free_length / n, events.Box)
+        box["width"], box["per_width"], box["closest"] = width, 1 / width, math.sqrt(4 - width**2 / 4)
         watching = region.Region(zeros(1, region.Watch), zeros(n + 1, region.Entry), zeros(5))
         watching.watch["threshold"] = threshold
         self.state = loop.State(disks, tree, box, tangent.random_vector(n, rng), watching, zeros(n, np.int8))

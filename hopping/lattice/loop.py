@@ -14,7 +14,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 
-from .._jit import inline, intrinsic, kernel, power_of_two, to_bits
+from .._jit import exponent_of, inline, intrinsic, kernel, power_of_two, to_bits
 from ..measure.benettin import Frame, orthonormalise
 from ..measure.jumps import count_lattice_jump
 
@@ -129,9 +129,8 @@ def _rescale(state: State, shape: Layout) -> None:
         for i in range(size):
             squares[i] += part[i] * part[i]
     for i in range(size):
-        bits = to_bits(squares[i])
-        growth = ((bits >> 52) - 1023) >> 1
-        levels[i] = (scales[i] << 21) + (bits >> 32)
+        growth = exponent_of(squares[i]) >> 1
+        levels[i] = (scales[i] << 21) + (to_bits(squares[i]) >> 32)
         scales[i] += growth
         squares[i] = power_of_two(-growth)
     for field in range(shape.fields):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..parameters import SEED, SIZE, STEPS, Number, ParameterError
 from ..runs.execute import Execution, execute, worker_count
-from ..runs.replica import Arrays, Replica, Schedule, task_version
+from ..runs.replica import Arrays, Schedule
 from .estimates import Estimate, jackknife
 from .table import Table
 
@@ -83,9 +83,8 @@ class Experiment:
             )
         warmup = needed if warmup is None else Number(int, 0, 1e18)("warmup", warmup)
         shares = [steps // count + (index < steps % count) for index in range(count)]
-        jobs = [Replica(self, warmup, share, seed, i, task_version(self)) for i, share in enumerate(shares)]
         parameters = self.parameters | {self.unit: steps, "warmup": warmup, "replicas": count, "seed": seed}
-        return result(parameters, execute(jobs, **execution), warmup >= needed)
+        return result(parameters, execute(self, warmup, shares, seed, execution), warmup >= needed)
 
 
 class Result:

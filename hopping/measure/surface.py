@@ -8,7 +8,7 @@ import numpy as np
 
 from ..parameters import SEED, ListOf, Number, ParameterError
 from ..runs.execute import Execution, execute
-from ..runs.replica import Arrays, Replica, Schedule, task_version
+from ..runs.replica import Arrays, Schedule
 from .estimates import Estimate, jackknife
 from .experiment import REPLICA_COUNT, REPLICAS, Experiment
 
@@ -61,6 +61,5 @@ def roughness(
     if checked != sorted(checked):
         raise ParameterError(f"times must increase; got {times}")
     task = _Roughness(system if hasattr(system, "surface") else Ring(system), checked)
-    indices, seed = range(REPLICA_COUNT("replicas", replicas)), SEED("seed", seed)
-    jobs = [Replica(task, 0, checked[-1], seed, index, task_version(task)) for index in indices]
-    return jackknife(statistic or np.asarray, execute(jobs, **execution)["variance"])
+    shares, seed = [checked[-1]] * REPLICA_COUNT("replicas", replicas), SEED("seed", seed)
+    return jackknife(statistic or np.asarray, execute(task, 0, shares, seed, execution)["variance"])

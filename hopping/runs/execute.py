@@ -8,13 +8,13 @@ import warnings
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor, as_completed
 from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from typing import Any, TypedDict
 
 import numpy as np
 
 from .._cache import cache_folder
 from ..parameters import Number, ParameterError, unknown
-from .replica import Arrays, Replica, compute
+from .replica import Arrays, Replica, Task, compute, task_version
 from .store import Store, StoreWarning
 
 Finished = Generator[tuple[Replica, Arrays], None, None]
@@ -141,8 +141,9 @@ def _computed(replicas: list[Replica], workers: int, options: Execution) -> Fini
             yield from _on_threads(replicas, workers, tick)
 
 
-def execute(replicas: list[Replica], **options: Unpack[Execution]) -> dict[str, np.ndarray]:
-    """Load or compute each replica, and stack their arrays in order along a new first axis."""
+def execute(task: Task, warmup: int, shares: list[int], seed: int, options: Execution) -> Arrays:
+    """Load or compute a replica for each share of the steps. Their arrays are stacked along axis 0."""
+    replicas = [Replica(task, warmup, steps, seed, i, task_version(task)) for i, steps in enumerate(shares)]
     for name in options.keys() - Execution.__annotations__.keys():
         known = [*Execution.__annotations__, *replicas[0].describe()["parameters"], "replicas", "seed"]
         raise unknown("argument", name, known)
