@@ -4,7 +4,7 @@ The earliest event in each branch of the tree is some tens of events away. Its p
 passes four stages two events apart, each of which reads only what the stages before have asked for.
 """
 
-from .._jit import at, inline, prefetch, to_bits
+from .._jit import at, inline, prefetch
 from .._tournament import branch_of, leaf_of
 from .events import ALL_ROUND, CODE_BITS, Body, State, gather, whole
 
@@ -54,11 +54,11 @@ def look_ahead(state: State, i: int) -> None:
     """Take in the earliest event in particle i's branch, if it is new."""
     clock, bodies = state.clock[0], state.bodies
     branch = branch_of(state.tree, i, clock.index_bits, _DEPTH)
-    key = to_bits(at(state.tree, branch))
+    key: float = at(state.tree, branch)
     if key == state.seen[branch]:
         return
     state.seen[branch], clock.turn = key, clock.turn + 1
-    state.ring[clock.turn % RING] = leaf_of(at(state.tree, branch), clock)
+    state.ring[clock.turn % RING] = leaf_of(key, clock)
     _load_body(state, _at_stage(state, 0))
 
     body = at(bodies, _at_stage(state, 1))

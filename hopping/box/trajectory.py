@@ -72,7 +72,7 @@ class Trajectory:
         bodies, grid, speed = zeros(n, events.Body), _grid(box), math.sqrt(np.sum(given[1] ** 2) / n)
         size, counts = grid.shifts[events.SIZE, :dim], cell_counts(box)[:dim]
         tree, clock = new_queue(n, _EPOCH_IN_EVENTS * min(box.free_path, size.min()) / speed, events.BoxClock)
-        tallies = zeros(BINS), zeros(ahead.BRANCHES), zeros(ahead.RING)
+        tallies = zeros(BINS), zeros(ahead.BRANCHES, float), zeros(ahead.RING)
         self.state = events.State(bodies, zeros(n, float), tree, clock, grid, *tallies)
         q = given[0] % box.sides
         places = np.minimum(q // size, counts - 1).astype(int)
@@ -98,7 +98,6 @@ class Trajectory:
         bodies, tree, n = self.state.bodies, self.state.tree, self.box.n
         bodies["hit"] = bodies["later"] = -math.inf
         bodies["exit"], bodies["predicted"] = math.inf, -1
-        tree[:] = math.inf
         level = len(tree) // 2
         tree[level : level + n] = (KEY_BASE + np.arange(n)).view(float)  # time 0
         while level := level // 2:

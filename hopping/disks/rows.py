@@ -16,7 +16,6 @@ from .tangent import Component
 
 LANES = 8
 _ROWS = 4 * LANES
-DISK, COMPONENT = 0, 8  # their first fields
 
 
 class Row(Box, Component, Disk):
@@ -40,6 +39,7 @@ class Row(Box, Component, Disk):
 _FIELDS = {field[0]: field[1] for field in Row.dtype.descr}
 _SPACED = [part for name, kind in _FIELDS.items() for part in ((name, kind), (f"_{name}", int, _ROWS - 1))]
 _ROW = np.dtype(_SPACED, align=True)
+DISK, COMPONENT = map([*_FIELDS].index, ("vx", "qx"))  # their first fields
 
 
 def vector_of(field: str) -> int:

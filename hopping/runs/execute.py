@@ -143,7 +143,8 @@ def _computed(replicas: list[Replica], workers: int, options: Execution) -> Fini
 
 def execute(task: Task, warmup: int, shares: list[int], seed: int, options: Execution) -> Arrays:
     """Load or compute a replica for each share of the steps. Their arrays are stacked along axis 0."""
-    replicas = [Replica(task, warmup, steps, seed, i, task_version(task)) for i, steps in enumerate(shares)]
+    code = task_version(task)
+    replicas = [Replica(task, warmup, steps, seed, index, code) for index, steps in enumerate(shares)]
     for name in options.keys() - Execution.__annotations__.keys():
         known = [*Execution.__annotations__, *replicas[0].describe()["parameters"], "replicas", "seed"]
         raise unknown("argument", name, known)
