@@ -53,11 +53,12 @@ test-fast: ## run the tests that take under a minute together
 	$(NEEDS) book test
 	$(PY) -m pytest -m "not slow"
 
-lint: ## run ruff and mypy
+lint: ## run ruff, mypy and import-linter
 	$(NEEDS) book pdf lab dask test
 	$(PY) -m ruff check .
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
+	.venv/bin/lint-imports --no-cache
 
 bench: ## measure speed and memory against the targets
 	$(NEEDS) book

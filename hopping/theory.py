@@ -1,19 +1,21 @@
 """The analytical hopping rate: Ω(h) from the nested sums, the sum rules, P̃∞ and Ψ."""
 
 import math
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import sympy
-from sympy.polys.rings import ring
 
 from .parameters import SIZE, Number
 
-UPSILON = sympy.Symbol("Upsilon")
+if TYPE_CHECKING:
+    import sympy
+
+    from .commands import Args, Menu, Output
+
 DISTANCE, LONGEST, DELTA_K = Number(int, 2, 500), Number(int, 2, 1e7), Number(float, 1e-3, 1e3)
 
 
-def omega(h: int) -> sympy.Expr:
+def omega(h: int) -> "sympy.Expr":
     """The polynomial Ω(h) in Υ, derived by carrying out the paper's h − 1 nested sums.
 
     After l sums, the weight of the profiles that end m + 1 below the top has the form
@@ -23,7 +25,9 @@ def omega(h: int) -> sympy.Expr:
     >>> hopping.omega(4)
     Upsilon**2 + 3*Upsilon + 1
     """
-    polynomials, upsilon = ring([UPSILON], sympy.ZZ)
+    import sympy  # half a second, which the other commands do without
+
+    polynomials, upsilon = sympy.ring("Upsilon", sympy.ZZ)
     weights = [polynomials.one]
     for _ in range(DISTANCE("h", h) - 1):
         summed, tail = [polynomials.zero, *weights], polynomials.zero
@@ -40,7 +44,8 @@ def omega_coefficients(h: int) -> list[int]:
     >>> hopping.omega_coefficients(5)
     [1, 6, 6, 1]
     """
-    return [int(c) for c in reversed(sympy.Poly(omega(h), UPSILON).all_coeffs())]
+    polynomial = omega(h).as_poly()  # None for a constant
+    return [int(c) for c in reversed(polynomial.all_coeffs())] if polynomial else [1]
 
 
 class StepLaw(NamedTuple):
@@ -120,3 +125,16 @@ def psi(n: int, rate: float, pin: int = 5, delta_k: float = 2.0, *, all_windings
     """
     p = p_ring(n, delta_k, all_windings=all_windings)
     return p * (rate / p[Number(int, 2, len(p) - 1, why=", which is n // 2")("pin", pin)])
+
+
+def _omega(args: "Args") -> "Output":
+    coefficients = omega_coefficients(args.h)
+    h = len(coefficients) + 1
+    terms = [f"{c} Υ^{power}" if power > 1 else f"{c}" + " Υ" * power for power, c in enumerate(coefficients)]
+    return f"Ω({h}) = " + " + ".join(terms), {"h": h, "coefficients": coefficients}
+
+
+def add_commands(menu: "Menu") -> None:
+    menu.command("omega", _omega, "the polynomial Ω(h)", {}).add_argument(
+        "h", help="hop distance, from 2 to 500"
+    )

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
 
-from hopping._cache import hold
+from hopping.machine.lock import hold
 from hopping.parameters import ParameterError, unknown
 
 from . import catalogue, folders, overrides, provenance

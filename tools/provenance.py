@@ -6,7 +6,7 @@ import subprocess
 from importlib.metadata import version
 from urllib.parse import urlsplit
 
-from hopping._cache import code_version
+from hopping.machine.cache import code_version
 from hopping.parameters import ParameterError
 
 from .folders import ROOT

@@ -5,7 +5,7 @@ With these a bad value is refused by file and line. Names that only a notebook k
 
 from typing import Any
 
-from hopping.disks.channel import DILUTION, SAMPLE, THRESHOLD, WIDTH
+from hopping.disks import DILUTION, SAMPLE, THRESHOLD, WIDTH
 from hopping.parameters import SEED, SIZE, STEPS, ListOf, Rule
 
 RANGES: dict[str, Rule[Any]] = {

@@ -4,8 +4,8 @@ The earliest event in each branch of the tree is some tens of events away. Its p
 passes four stages two events apart, each of which reads only what the stages before have asked for.
 """
 
-from .._jit import at, inline, prefetch
-from .._tournament import branch_of, leaf_of
+from ..machine.jit import at, inline, prefetch
+from ..machine.queue import branch_of, leaf_of
 from .events import ALL_ROUND, CODE_BITS, Body, State, gather, whole
 
 FROM_SIZE = 20_000

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .._jit import Record, Rows, at, inline
-from .._simd import (
+from ..machine.jit import Record, Rows, at, inline
+from ..machine.queue import Clock, key_at, replay
+from ..machine.simd import (
     Vec,
     absolute,
     columns,
@@ -26,7 +27,6 @@ from .._simd import (
     sqrt,
     store,
 )
-from .._tournament import Clock, key_at, replay
 
 if TYPE_CHECKING:
     Small = int

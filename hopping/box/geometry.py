@@ -2,30 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..parameters import Number, ParameterError, check_fields
 from .start import arrangement
 
-if TYPE_CHECKING:
-    from ..measure.experiment import Experiment
-    from ..measure.surface import Surface
-
 _MOST_CROSSINGS = 1e6  # of the box's narrow side between two collisions; each is an event
 
 
 @dataclass(frozen=True)
-class Box:
-    """``n`` disks or spheres (``dim`` is 2 or 3) of radius 1, filling a share ``packing`` of a periodic box.
-
-    ``aspect`` is Ly/Lx, and Lz = Ly.
-
-    >>> hopping.Box(n=100, dim=2, packing=0.1).sides.round(1).tolist()
-    [56.0, 56.0]
-    """
-
+class Geometry:
     n: int = 1024
     dim: int = 2
     packing: float = 0.1
@@ -73,19 +60,3 @@ class Box:
         """The edge of a cube that holds this many particles, cut off where the box is narrower."""
         edges = np.cumprod([1, *np.sort(self.sides)[:-1]])
         return float(max((holding * self.volume / self.n / edges) ** (1 / np.arange(self.dim, 0, -1))))
-
-    def surface(self, rng: np.random.Generator) -> "Surface":
-        from .trajectory import Trajectory
-
-        return Trajectory(self, rng)
-
-    def spectrum_experiment(self, count: int) -> "Experiment":
-        from .spectrum import Exponents
-
-        return Exponents(self, count)
-
-
-def checked(box: Box) -> Box:
-    if not isinstance(box, Box):
-        raise ParameterError(f"box must be a Box, such as Box(n=1024, dim=2, packing=0.1); got {box!r}")
-    return box

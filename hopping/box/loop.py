@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .._jit import Record, Rows, at, exponent_of, inline, kernel, power_of_two, to_bits
-from .._simd import Vec, dot, entry, floor, load, rint, spread, store
-from .._tournament import BEYOND_EPOCH, leaf_of, replay_all
+from ..machine.jit import Record, Rows, at, exponent_of, inline, kernel, power_of_two, to_bits
+from ..machine.queue import BEYOND_EPOCH, leaf_of, replay_all
+from ..machine.simd import Vec, dot, entry, floor, load, rint, spread, store
 from ..measure.jumps import count_jump
 from . import ahead, events
 from .events import ALL_ROUND, COUNTS, DP, DQ, SIDES, SIZE, STRIDES, Body, P, Q, State

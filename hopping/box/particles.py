@@ -8,7 +8,7 @@ import numpy as np
 from ..measure.single import Single
 from ..measure.snapshot import fitting, given, snapshot
 from ..parameters import ParameterError, generator
-from .geometry import Box, checked
+from .box import Box, checked
 from .loop import Collision
 from .trajectory import Trajectory
 

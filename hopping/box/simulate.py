@@ -6,27 +6,18 @@ from typing import Any, Unpack
 import numpy as np
 
 from ..measure.estimates import Estimate
-from ..measure.experiment import Experiment, GasRun, energy_drift
+from ..measure.experiment import GasRun, energy_drift
 from ..measure.jumps import SurfaceRun, measure_surface
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
-from .geometry import Box, checked
-from .trajectory import Trajectory, events_per_collision
+from .box import Box, checked
+from .experiment import BoxExperiment
+from .trajectory import Trajectory
 
 
 @dataclass(frozen=True)
-class BoxExperiment(Experiment):
+class _Leading(BoxExperiment):
     model = "box"
-    box: Box
-
-    def warmup(self) -> int:
-        # The vector settles in L**1.6 collisions a particle, with L the side in spacings or in free paths.
-        # A dense start must also melt, if it can.
-        side = self.box.sides.max() / max(self.box.spacing(), self.box.free_path)
-        return int(self.box.n * max(side**1.6, 20 + 100 * self.box.packing * (self.box.dim - 1))) + 200
-
-    def seconds_per_step(self) -> float:
-        return 1.5e-7 * events_per_collision(self.box)
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         box, gas = self.box, Trajectory(self.box, rng)
@@ -78,4 +69,4 @@ def simulate_box(
     >>> print(f"{run.pressure:.2f}")
     1.24 ± 0.00
     """
-    return BoxExperiment(checked(box)).run(BoxRun, collisions, seed, warmup, replicas, execution)
+    return _Leading(checked(box)).run(BoxRun, collisions, seed, warmup, replicas, execution)

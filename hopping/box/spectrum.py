@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._jit import Rows, inline, kernel
-from .._simd import Vec, entry, vec
-from ..measure.benettin import MAX_GROWTH, Frame, check_count, measure_frame, new_frame, orthonormalise
+from ..machine.jit import Rows, inline, kernel
+from ..machine.simd import Vec, entry, vec
 from ..runs.replica import Arrays, Schedule
+from ..vectors.benettin import MAX_GROWTH, Frame, check_count, measure_frame, new_frame, orthonormalise
+from .experiment import BoxExperiment
 from .loop import Collision, exchange
-from .simulate import BoxExperiment
 from .trajectory import Trajectory
 
 

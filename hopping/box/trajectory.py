@@ -5,11 +5,11 @@ import math
 
 import numpy as np
 
-from .._jit import zeros
-from .._tournament import KEY_BASE, new_queue
+from ..machine.jit import zeros
+from ..machine.queue import KEY_BASE, new_queue
 from ..measure.jumps import BINS
 from . import ahead, events, loop, start
-from .geometry import Box
+from .geometry import Geometry
 
 # Larger cells are crossed less often, and hold more partners to try. These suit a thin gas; in a dense one
 # the fewer crossings a flight has, the smaller the cells.
@@ -18,27 +18,27 @@ _EPOCH_IN_EVENTS = 16  # of each particle; a longer epoch spreads its O(N) cost,
 _EVENTS_PER_CALL = 1 << 20  # Python, and so Ctrl-C, gets a turn in between
 
 
-def cell_counts(box: Box) -> np.ndarray:
+def cell_counts(box: Geometry) -> np.ndarray:
     holding = min(_MOST_IN_A_CELL[box.dim], (0.5 + 3 * box.free_path / box.spacing()) / (box.dim - 1))
     counts = np.minimum(np.rint(box.sides / box.spacing(holding)), box.sides // (2 + 1e-8))
     return np.array([*np.maximum(counts, 1), 1][:3], int)
 
 
-def events_per_collision(box: Box) -> float:
+def events_per_collision(box: Geometry) -> float:
     return 3 + float(np.sum(box.free_path * cell_counts(box)[: box.dim] / box.sides))
 
 
-def _places(box: Box) -> np.ndarray:
+def _places(box: Geometry) -> np.ndarray:
     return np.indices(cell_counts(box).tolist()).reshape(3, -1).T
 
 
-def _edges(box: Box) -> np.ndarray:
+def _edges(box: Geometry) -> np.ndarray:
     """For each cell, which walls of the box it touches."""
     places = _places(box)
     return ((places == 0) + 2 * (places == cell_counts(box) - 1)) @ (16, 4, 1)
 
 
-def _grid(box: Box) -> events.Grid:
+def _grid(box: Geometry) -> events.Grid:
     counts, sides, places = cell_counts(box), np.array([*box.sides, 1.0][:3]), _places(box)
     offsets = np.array(list(itertools.product((-1, 0, 1), repeat=3)))
     shifts = zeros(32 * 4, float).reshape(32, 4)
@@ -61,7 +61,7 @@ def _grid(box: Box) -> events.Grid:
 
 class Trajectory:
     def __init__(
-        self, box: Box, rng: np.random.Generator, given: tuple[np.ndarray, np.ndarray] | None = None
+        self, box: Geometry, rng: np.random.Generator, given: tuple[np.ndarray, np.ndarray] | None = None
     ) -> None:
         n, dim = box.n, box.dim
         if given is None:

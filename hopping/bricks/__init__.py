@@ -1,1 +1,7 @@
 """The paper's brick model, and the clock model of which it is the one-dimensional case."""
+
+from .clocks import ClockRun as ClockRun, simulate_clocks as simulate_clocks
+from .command import add_commands as add_commands
+from .pile import NOISE as NOISE, Heap as Heap, Pile as Pile
+from .ring import roughness as roughness
+from .simulate import BrickRun as BrickRun, measure_pile as measure_pile, simulate_bricks as simulate_bricks

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
-from .._jit import kernel, zeros
+from ..machine.jit import kernel, zeros
 from ..measure.estimates import Estimate
 from ..measure.experiment import Experiment
 from ..measure.jumps import BINS, SurfaceRun, count_lattice_jump, lattice_phases, measure_surface

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from .._jit import Record, Rows, inline, kernel, zeros
+from ..machine.jit import Record, Rows, inline, kernel, zeros
 from ..measure.hops import OTHER, PAIR, TWO_PAIRS, Tally, new_tally, tally
 from ..measure.snapshot import snapshot
 from ..parameters import COUNT, SIZE, Number, ParameterError, generator

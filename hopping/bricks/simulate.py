@@ -8,21 +8,10 @@ import numpy as np
 from ..measure.estimates import Estimate, jackknife
 from ..measure.experiment import Experiment
 from ..measure.rates import HopRun
-from ..parameters import SIZE, check_fields
+from ..parameters import SIZE
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule, Step
 from .pile import NOISE, Heap
-
-
-@dataclass(frozen=True)
-class Ring:
-    n: int
-
-    def __post_init__(self) -> None:
-        check_fields(self, n=SIZE)
-
-    def surface(self, rng: np.random.Generator) -> Heap:
-        return Heap(self.n, rng)
 
 
 def measure_pile(heap: Heap, schedule: Schedule, drop: Step, chunk: int) -> Arrays:

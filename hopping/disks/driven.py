@@ -6,15 +6,15 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ..bricks.pile import NOISE, Heap
-from ..bricks.simulate import BrickRun, measure_pile
+from ..bricks import NOISE, BrickRun, Heap, measure_pile
 from ..measure.estimates import Estimate, jackknife
 from ..measure.experiment import Experiment, Result
 from ..measure.rates import ShortRunError
 from ..parameters import SWITCH, Number
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
-from .channel import SAMPLE, THRESHOLD, Channel, checked
+from .channel import Channel, checked
+from .geometry import SAMPLE, THRESHOLD
 from .trajectory import Trajectory
 
 _LOG_CHUNK = 1 << 14
@@ -26,6 +26,7 @@ WAIT_EDGES = np.linspace(-8, 2, 26)
 @dataclass(frozen=True)
 class _DrivenBricks(Experiment):
     model, unit = "driven_bricks", "drops"
+    borrows = (Heap.__module__,)
     channel: Channel
     noise: float
     repeats: bool
@@ -80,7 +81,7 @@ def simulate_driven_bricks(
 
 @dataclass(frozen=True)
 class _Selection(Experiment):
-    model = "selection"
+    model, borrows = "selection", (Heap.__module__,)
     channel: Channel
     threshold: float
     sample: str

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from .._jit import Record, Rows, at, inline, kernel
-from .._tournament import Clock, key_at, replay, replay_all
+from ..machine.jit import Record, Rows, at, inline, kernel
+from ..machine.queue import Clock, key_at, replay, replay_all
 
 
 class Disk(Record):

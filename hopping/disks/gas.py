@@ -8,7 +8,8 @@ from ..measure.single import Single
 from ..measure.snapshot import fitting, given, snapshot
 from ..parameters import ParameterError, generator
 from . import loop
-from .channel import SAMPLE, THRESHOLD, Channel, checked
+from .channel import Channel, checked
+from .geometry import SAMPLE, THRESHOLD
 from .trajectory import Trajectory
 
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .._jit import Rows, at, inline, kernel, zeros
-from .._simd import for_rows, shifted
-from .._tournament import BEYOND_EPOCH, key_of_ticks, leaf_of, ticks_at
+from ..machine.jit import Rows, at, inline, kernel, zeros
+from ..machine.queue import BEYOND_EPOCH, key_of_ticks, leaf_of, ticks_at
+from ..machine.simd import for_rows, shifted
 from . import events, loop, region, scan, tangent
 from .loop import Counts, State
 from .rows import COMPONENT, DISK, LANES, Row, colliding, new_workspace, place, pull, push

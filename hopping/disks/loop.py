@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import Record, Rows, at, inline, kernel, prefetch, seldom
-from .._tournament import BEYOND_EPOCH, branch_of, leaf_of
+from ..machine.jit import Record, Rows, at, inline, kernel, prefetch, seldom
+from ..machine.queue import BEYOND_EPOCH, branch_of, leaf_of
 from ..measure.hops import Shape, Tally, tally
 from . import events, region, tangent
 

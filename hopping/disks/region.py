@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import Record, Rows, at, inline, power_of_two
+from ..machine.jit import Record, Rows, at, inline, power_of_two
 from ..measure.hops import shape_of
 from .events import Box
 from .tangent import Component, quadratic

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._jit import at, inline, zeros
-from .._simd import columns, load, shifted, store
+from ..machine.jit import at, inline, zeros
+from ..machine.simd import columns, load, shifted, store
 from .events import Box, Disk
 from .tangent import Component
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._jit import Rows, at, exponent_of, inline, zeros
-from .._simd import Vec, for_rows, lesser, load, push_less, spread, store
+from ..machine.jit import Rows, at, exponent_of, inline, zeros
+from ..machine.simd import Vec, for_rows, lesser, load, push_less, spread, store
 from ..measure.hops import OTHER, PAIR, TRIPLE, TWO_PAIRS, Shape
 from .loop import Counts, count_step, impact_bin
 from .rows import LANES, Row, colliding, vector_of

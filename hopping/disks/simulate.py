@@ -11,7 +11,8 @@ from ..measure.experiment import Experiment, GasRun, energy_drift
 from ..measure.rates import HopRun, ShortRunError
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
-from .channel import SAMPLE, THRESHOLD, Channel, checked
+from .channel import Channel, checked
+from .geometry import SAMPLE, THRESHOLD
 from .lanes import LANES, Ensemble
 from .loop import IMPACT_BIN_WIDTH, ImpactBin
 from .trajectory import Trajectory

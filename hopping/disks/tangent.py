@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._jit import Record, Rows, exponent_of, inline, power_of_two, zeros
+from ..machine.jit import Record, Rows, exponent_of, inline, power_of_two, zeros
 
 
 # Disk j's share of the vector is δΓ_j = 2**scale (qx, qy, px, py), as of `time`. Amplitudes span

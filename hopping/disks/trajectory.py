@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from .._jit import zeros
-from .._tournament import new_queue
+from ..machine.jit import zeros
+from ..machine.queue import new_queue
 from ..measure.hops import new_tally
 from . import events, loop, region, tangent
-from .channel import Channel
+from .geometry import Geometry
 
 # An epoch lasts this many free gaps over the thermal speed, about nine collisions of each disk. Longer
 # epochs spread their O(N) cost further but loosen the bounds in region.py.
@@ -19,7 +19,7 @@ class Trajectory:
     chunk = 1 << 18  # collisions per kernel call: Python, and so Ctrl-C, gets a turn in between
 
     def __init__(
-        self, channel: Channel, rng: np.random.Generator, threshold: float = 0.2, sample: str = "after"
+        self, channel: Geometry, rng: np.random.Generator, threshold: float = 0.2, sample: str = "after"
     ) -> None:
         n, width, self.before = channel.n, channel.width, sample == "before"
         self.channel, disks = channel, zeros(n, events.Disk)

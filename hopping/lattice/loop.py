@@ -12,11 +12,10 @@ from typing import Any, NamedTuple
 
 import numba
 import numpy as np
-from llvmlite import ir
 
-from .._jit import exponent_of, inline, intrinsic, kernel, power_of_two, to_bits
-from ..measure.benettin import Frame, orthonormalise
+from ..machine.jit import call_at, exponent_of, inline, kernel, power_of_two, to_bits
 from ..measure.jumps import count_lattice_jump
+from ..vectors.benettin import Frame, orthonormalise
 
 MAP, RUNGE_KUTTA, LEAPFROG = range(3)
 _LARGEST = 1e150  # beyond this a trajectory has blown up
@@ -62,24 +61,12 @@ def stage_address(source: str) -> int:
         return _compile(source).address
 
 
-@intrinsic
-def _call(_: Any, address: Any, arrays: Any, numbers: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        wrapped = [builder.extract_value(args[1], k) for k in range(5)]
-        values = [context.make_array(arrays[k])(context, builder, wrapped[k]).data for k in range(5)]
-        values += [builder.extract_value(args[2], k) for k in range(5)]
-        kind = ir.FunctionType(ir.VoidType(), [value.type for value in values])
-        builder.call(builder.inttoptr(args[0], kind.as_pointer()), values)
-
-    return numba.void(address, arrays, numbers), generate
-
-
 @inline
 def _stage(state: State, shape: Layout, source: int, base: int, target: int, step: int) -> None:
     buffers, size, count = state.buffers, shape.size, shape.vectors
     out = buffers[target]
     arrays = buffers[source], buffers[base], out, state.extra, state.steps[step]
-    _call(shape.stage, arrays, (shape.first, size - shape.first, size, shape.row, count))
+    call_at(shape.stage, arrays + (shape.first, size - shape.first, size, shape.row, count))
     for field in range(shape.fields):
         for k in range(len(state.halo)):
             copy, original = field * size + state.halo[k, 0], field * size + state.halo[k, 1]

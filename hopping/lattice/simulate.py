@@ -1,72 +1,14 @@
 """Averages over many lattices: what a replica measures, and the result."""
 
 import math
-from dataclasses import dataclass
 from typing import Any, Unpack
 
-import numpy as np
-
-from ..measure.benettin import check_count, measure_frame
 from ..measure.estimates import Estimate
-from ..measure.experiment import Experiment
-from ..measure.jumps import Jumps, SurfaceRun, lattice_phases, measure_surface
+from ..measure.jumps import Jumps, SurfaceRun
 from ..parameters import ParameterError
 from ..runs.execute import Execution
-from ..runs.replica import Arrays, Schedule
+from .experiments import Leading
 from .systems import INTERVAL, Flow, Lattice, Map
-from .trajectory import Trajectory
-
-
-@dataclass(frozen=True)
-class _LatticeExperiment(Experiment):
-    unit = "steps"
-    system: Lattice
-
-    def warmup(self) -> int:
-        return self.system.warmup()
-
-    def seconds_per_step(self) -> float:
-        return 4e-9 * self.system.dimension
-
-
-@dataclass(frozen=True)
-class _Leading(_LatticeExperiment):
-    model = "lattice"
-    interval: int
-
-    def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
-        path, step_length = Trajectory(self.system, rng, interval=self.interval), self.system.dt or 1.0
-        schedule.run(path.advance, path.chunk, schedule.warmup)
-        log_norm, phases = path.log_norm(), lattice_phases(self.system.side, self.system.program.dim)
-        jumps, chunk = path.state.jumps, min(path.chunk, max(400, self.warmup() // 50))
-        arrays = measure_surface(jumps, lambda: (path.heights(), phases), path.advance, chunk, schedule)
-        arrays |= {"side": self.system.side, "step_length": step_length, "time": schedule.steps * step_length}
-        final = path.log_norm()
-        return arrays | {"stretch": final - log_norm if final > -math.inf else final, "log_norm": final}
-
-
-@dataclass(frozen=True)
-class Exponents(_LatticeExperiment):
-    model = "lattice_spectrum"
-    count: int
-
-    def __post_init__(self) -> None:
-        check_count(self.count, self.system.dimension, self.system.n)
-
-    def seconds_per_step(self) -> float:
-        factorising = self.count / (10 if self.system.dt is None else 500)
-        return super().seconds_per_step() * self.count * (1 + factorising)
-
-    def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
-        if self.count == 1:
-            arrays = _Leading(self.system, interval=10**9).measure(rng, schedule)
-            return {"steps": schedule.steps, "time": arrays["time"], "stretch": [arrays["stretch"]]}
-        path = Trajectory(self.system, rng, self.count)
-        refusal = (
-            f"count = {self.count} reaches exponents that are −∞ or lost to rounding, as where a rule "
-            "cannot be inverted; lower count"
-        )
-        return measure_frame(path.frame, path.time, path.advance, path.chunk, schedule, refusal)
 
 
 class LatticeRun(SurfaceRun):
@@ -118,4 +60,4 @@ def simulate_lattice(
     if not isinstance(system, Lattice):
         raise ParameterError(f"system must be a Map or a Flow; got {system!r}")
     interval = (1 if system.dt is None else 10) if interval is None else INTERVAL("interval", interval)
-    return _Leading(system, interval).run(LatticeRun, steps, seed, warmup, replicas, execution)
+    return Leading(system, interval).run(LatticeRun, steps, seed, warmup, replicas, execution)

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from .._jit import zeros
-from ..measure.benettin import new_frame
+from ..machine.jit import zeros
 from ..measure.jumps import BINS
 from ..parameters import ParameterError
+from ..vectors.benettin import new_frame
 from . import loop
-from .systems import Lattice
+from .definition import Definition
 
 
-def _stage_steps(system: Lattice) -> tuple[int, np.ndarray]:
+def _stage_steps(system: Definition) -> tuple[int, np.ndarray]:
     fields = system.program.fields
     if system.dt is None:
         return loop.MAP, np.zeros((1, fields))
@@ -24,7 +24,9 @@ def _stage_steps(system: Lattice) -> tuple[int, np.ndarray]:
 class Trajectory:
     """With `count` = 1 it carries the leading vector, and otherwise a frame."""
 
-    def __init__(self, system: Lattice, rng: np.random.Generator, count: int = 1, interval: int = 1) -> None:
+    def __init__(
+        self, system: Definition, rng: np.random.Generator, count: int = 1, interval: int = 1
+    ) -> None:
         program, self.system, self._rng, self._interval = system.program, system, rng, interval
         fields, side, reach, dim = program.fields, system.side, program.reach, program.dim
         originals = np.pad(np.arange(system.n).reshape((side,) * dim), reach, "wrap")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import inline, kernel, zeros
+from ..machine.jit import inline, kernel, zeros
 from ..parameters import SIZE, ParameterError
 from .rates import CASES
 

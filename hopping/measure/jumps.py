@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._jit import inline
+from ..machine.jit import inline
 from ..parameters import Number, ParameterError
 from ..runs.replica import Arrays, Schedule, Step
 from .estimates import Estimate, fit_line, jackknife

@@ -1,16 +1,15 @@
 """How rough a system's surface becomes: its heights, or the logarithm of its leading vector."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, Unpack
+from typing import Protocol
 
 import numpy as np
 
 from ..parameters import SEED, ListOf, Number, ParameterError
 from ..runs.execute import Execution, execute
 from ..runs.replica import Arrays, Schedule
-from .estimates import Estimate, jackknife
-from .experiment import REPLICA_COUNT, REPLICAS, Experiment
+from .experiment import REPLICA_COUNT, Experiment
 
 
 class Surface(Protocol):
@@ -38,28 +37,13 @@ class _Roughness(Experiment):
         return {"variance": np.array(variances)}
 
 
-def roughness(
-    system: HasSurface | int,
-    times: Sequence[int],
-    seed: int = 1,
-    *,
-    statistic: Callable[[np.ndarray], Any] | None = None,
-    replicas: int = REPLICAS,
-    **execution: Unpack[Execution],
-) -> Estimate:
-    """W², the variance of the height profile across the ring, after each of ``times`` steps from the start.
-
-    ``system`` is a number of brick sites, or any other system, whose heights are the log amplitudes of its
-    vector. Pass a function of the array of W² as ``statistic`` to get that, with its error, instead.
-
-    >>> hopping.roughness(50, times=[100, 10_000]).shape
-    (2,)
-    """
-    from ..bricks.simulate import Ring
-
+def measure_roughness(
+    system: HasSurface, times: Sequence[int], seed: int, replicas: int, execution: Execution
+) -> np.ndarray:
+    """W²[replica, time]."""
     checked = ListOf(Number(int, 1, 1e15))("times", times)
     if checked != sorted(checked):
         raise ParameterError(f"times must increase; got {times}")
-    task = _Roughness(system if hasattr(system, "surface") else Ring(system), checked)
+    task = _Roughness(system, checked)
     shares, seed = [checked[-1]] * REPLICA_COUNT("replicas", replicas), SEED("seed", seed)
-    return jackknife(statistic or np.asarray, execute(task, 0, shares, seed, execution)["variance"])
+    return execute(task, 0, shares, seed, execution)["variance"]

@@ -12,7 +12,7 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from .._cache import cache_folder
+from ..machine.cache import cache_folder
 from ..parameters import Number, ParameterError, unknown
 from .replica import Arrays, Replica, Task, compute, task_version
 from .store import Store, StoreWarning

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .._cache import code_version
+from ..machine.cache import code_version
 
 Arrays = dict[str, Any]
 Step = Callable[[int], object]  # takes that many steps
@@ -48,7 +48,7 @@ class Task(Protocol):
 
 def task_version(task: Task) -> str:
     homes = [type(part).__module__ for part in (task, *vars(task).values())]
-    return code_version(__name__, *homes)
+    return code_version(*homes, *getattr(task, "borrows", ()))
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._cache import hold
+from ..machine.lock import hold
 from .replica import Replica
 
 FORMAT = 1

@@ -10,7 +10,7 @@ import nbformat
 import pytest
 from conftest import ROOT
 
-from hopping._cache import cache_folder
+from hopping.machine.cache import cache_folder
 from tools import environment
 
 pytestmark = pytest.mark.slow

@@ -5,9 +5,9 @@ import pytest
 from conftest import agrees
 
 from hopping import Channel, Estimate, Gas, ParameterError, simulate_disks
-from hopping._tournament import replay
 from hopping.disks.lanes import LANES, Ensemble
 from hopping.disks.trajectory import Trajectory
+from hopping.machine.queue import replay
 
 CHANNELS = [
     Channel(3, 1),

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from hopping import CASES, Channel, Gas, classify
-from hopping._jit import inline
 from hopping.disks.scan import shape_of_bits
+from hopping.machine.jit import inline
 from hopping.measure.hops import OTHER, shape_of
 
 pytestmark = pytest.mark.slow

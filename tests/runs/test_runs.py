@@ -17,8 +17,8 @@ import pytest
 from conftest import HOPPING, ROOT, command_json
 
 import hopping
-from hopping._cache import hold
 from hopping.bricks.simulate import _Bricks
+from hopping.machine.lock import hold
 from hopping.runs import execute, replica
 from hopping.runs.replica import Replica, compute
 
@@ -263,7 +263,7 @@ def test_a_file_system_without_locks(monkeypatch, computed, code):
 
 def test_a_wait_names_its_file(tmp_path, capsys):
     with ThreadPoolExecutor(1) as pool, hold(tmp_path / "a.lock", "me"):
-        pool.submit(lambda: hold(tmp_path / "a.lock", "a rival").close())
+        pool.submit(hold(tmp_path / "a.lock", "a rival")(lambda: None))
         wait_until(lambda: "a.lock" in capsys.readouterr().err)
 
 

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple, Protocol, Unpack
 
 import numpy as np
 
-from .._jit import inline
-from ..parameters import Number, ParameterError
+from ..machine.jit import inline
+from ..measure.estimates import Estimate, jackknife
+from ..measure.experiment import Experiment, Timed
+from ..parameters import STEPS, Number, ParameterError, renamed
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule, Step
-from .estimates import Estimate, jackknife
-from .experiment import Experiment, Timed
 
 # The frame is re-orthonormalised once an entry has grown this much. Its condition number is about
 # the square, so a larger value saves factorisations and costs digits of the small exponents.
@@ -135,9 +135,10 @@ class HasSpectrum(Protocol):
     def spectrum_experiment(self, count: int) -> Experiment: ...
 
 
+@renamed(channel="system", collisions="steps")
 def lyapunov_spectrum(
-    channel: HasSpectrum,
-    collisions: int,
+    system: HasSpectrum,
+    steps: int,
     seed: int = 1,
     *,
     count: int | None = None,
@@ -147,7 +148,8 @@ def lyapunov_spectrum(
 ) -> Spectrum:
     """The first ``count`` exponents of a system, or all of them, by Benettin's method.
 
-    ``channel`` may be any system. For a map or a flow, ``collisions`` is the number of steps. Raises
+    A gas's ``steps`` are collisions. The first two arguments also answer to ``channel`` and ``collisions``.
+    Raises
     :class:`ParameterError` if rounding would spoil the small exponents, as in a very thin gas.
 
     >>> hopping.lyapunov_spectrum(hopping.Channel(n=4, d=1), 10**4).exponents.shape
@@ -155,9 +157,9 @@ def lyapunov_spectrum(
     >>> hopping.lyapunov_spectrum(hopping.Box(n=16), 10**4, count=3).exponents.shape
     (3,)
     """
-    if not hasattr(channel, "spectrum_experiment"):
-        raise ParameterError(f"channel must be a system, such as Channel(n=50, d=1e3); got {channel!r}")
-    size = channel.dimension
+    if not hasattr(system, "spectrum_experiment"):
+        raise ParameterError(f"system must be a Channel, a Box, a Map or a Flow; got {system!r}")
+    size, steps = system.dimension, STEPS("steps", steps)
     count = size if count is None else Number(int, 1, size)("count", count)
     result = partial(Spectrum, last=size * (count == size))
-    return channel.spectrum_experiment(count).run(result, collisions, seed, warmup, replicas, execution)
+    return system.spectrum_experiment(count).run(result, steps, seed, warmup, replicas, execution)

@@ -1,33 +1,30 @@
 """The numba decorators. There is no fastmath, so a seed gives the same trajectory on every processor."""
 
-import contextlib
 import hashlib
-import tempfile
+import os
 from collections.abc import Callable
 from typing import Any, ClassVar, Protocol, TypeVar, cast, get_type_hints, overload
 
 import numba
 import numpy as np
 from llvmlite import binding, ir
-from numba.core.caching import FunctionCache
 
-from ._cache import cache_folder, code_version
-from .parameters import ParameterError
+from ..parameters import ParameterError
+from .cache import cache_folder, code_version
+from .internals import LEAN, NOT_FROM_PYTHON, data_of, keep_compiled
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 intrinsic: Callable[[Callable[..., Any]], Any] = numba.extending.intrinsic  # it drops an argument
-_CONFIG: Any = numba.config
-if _CONFIG.DISABLE_JIT:
+if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
     raise ParameterError("NUMBA_DISABLE_JIT must be unset: the kernels use machine instructions directly")
 
-# Kernels allocate nothing, so numba's reference counting (_nrt) would be pure overhead.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
-_OPTIONS["fastmath"] = False  # if left unsaid, a helper takes that of its first caller, and is cached so
-_HELPER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}  # saves a third of the compilation
+# If fastmath is left unsaid, a helper takes that of its first caller, and is cached so.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "fastmath": False, **LEAN}
+_HELPER: dict[str, Any] = _OPTIONS | NOT_FROM_PYTHON
 # Machines that share a home folder must not share machine code.
-_PROCESSOR = repr((binding.get_host_cpu_name(), binding.get_host_cpu_features(), _CONFIG.CPU_NAME))
+_PROCESSOR = repr((binding.get_host_cpu_name(), binding.get_host_cpu_features(), os.getenv("NUMBA_CPU_NAME")))
 
 
 class Record:
@@ -51,23 +48,6 @@ class Rows(Protocol[T_co]):
     def __len__(self) -> int: ...
 
 
-class _ForgivingCache(FunctionCache):
-    """A damaged entry or a full disk costs a compilation, not the run."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            # The public method first imports all of numba's compiler, which takes half a second.
-            return self._load_overload(sig, target_context)
-        except Exception:
-            with contextlib.suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with contextlib.suppress(OSError):
-            super().save_overload(sig, data)
-
-
 def inline(function: F) -> F:
     """Compile a helper into the kernels that call it. It cannot be called from Python."""
     return cast(F, numba.njit(forceinline=True, **_HELPER)(function))
@@ -86,13 +66,7 @@ def kernel(function: F) -> F:
     compiled: Any = numba.njit(**_OPTIONS)(function)
     if root := cache_folder():
         processor = hashlib.sha256(_PROCESSOR.encode()).hexdigest()[:12]
-        folder = root / "kernels" / f"{code_version(function.__module__)}-{processor}"
-        users_folder, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, str(folder)
-        with contextlib.suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            vars(compiled).update(_cache=_ForgivingCache(function))  # numba has no setting for this
-        _CONFIG.CACHE_DIR = users_folder
+        keep_compiled(compiled, root / "kernels" / f"{code_version(function.__module__)}-{processor}")
     return cast(F, compiled)
 
 
@@ -129,7 +103,7 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Start loading an element into the second-level cache. Any index is safe."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        data = data_of(context, builder, array, args[0])
         pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
         hint = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
@@ -137,6 +111,21 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         builder.call(hint, [address, flag(0), flag(2), flag(1)])
 
     return numba.void(array, numba.int64), generate
+
+
+@intrinsic
+def call_at(_: Any, address: Any, arguments: Any) -> Any:
+    """Call the C function at an address with a tuple of arguments. An array is passed as a pointer."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        values = [builder.extract_value(args[1], k) for k in range(len(arguments))]
+        values = [
+            data_of(context, builder, kind, value) for kind, value in zip(arguments, values, strict=True)
+        ]
+        kind = ir.FunctionType(ir.VoidType(), [value.type for value in values])
+        builder.call(builder.inttoptr(args[0], kind.as_pointer()), values)
+
+    return numba.void(address, arguments), generate
 
 
 def zeros(count: int, dtype: Any = np.int64) -> Any:

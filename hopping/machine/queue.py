@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ._jit import Record, Rows, from_bits, inline, to_bits, zeros
-from ._simd import least, lesser, load
+from .jit import Record, Rows, from_bits, inline, to_bits, zeros
+from .simd import least, lesser, load
 
 # The event tree holds keys: a fixed-point time above the leaf's index, read as a double so that a
 # tournament is one branch-free minimum. A tick is at most 2**-41 of an epoch.

@@ -10,11 +10,10 @@ from typing import Any, Protocol
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model
 
-from ._jit import inline, intrinsic
+from .internals import caller, counted_loop, data_of, declared, type_calls
+from .jit import inline, intrinsic
 
 
 class Vec(Protocol):
@@ -47,14 +46,11 @@ def _lanewise(build: Callable[..., Any], function: Any = None) -> Any:
     """Teach numba a function of each lane of its arguments. Any of them may be a plain number."""
     is_operator, function = function is not None, function or (lambda: None)
 
-    class Typing(AbstractTemplate):
-        key = function
+    def signature_for(args: Any) -> Any:
+        if args[0] == _VEC or not is_operator:
+            return _VEC(*(x if x == _VEC else types.float64 for x in args))
 
-        def generic(self, args: Any, options: Any) -> Any:
-            if args[0] == _VEC or not is_operator:
-                return _VEC(*(x if x == _VEC else types.float64 for x in args))
-
-    infer_global(function, types.Function(Typing))
+    type_calls(function, signature_for)
     lower_builtin(function, *((_VEC, types.Any) if is_operator else (types.VarArg(types.Any),)))(
         lambda context, builder, signature, args: build(builder, *(_widen(builder, x) for x in args))
     )
@@ -64,7 +60,7 @@ def _lanewise(build: Callable[..., Any], function: Any = None) -> Any:
 def _builtin(name: str) -> Any:
     def build(builder: Any, *args: Any) -> Any:
         kind = ir.FunctionType(_LLVM, [_LLVM] * len(args))
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v4f64"), args)
+        return builder.call(declared(builder.module, kind, f"llvm.{name}.v4f64"), args)
 
     return _lanewise(build)
 
@@ -90,9 +86,9 @@ def push_less(builder: Any, bits: Any, a: Any, b: Any) -> Any:
 
 def _address(context: Any, builder: Any, kind: Any, memory: Any, index: Any, pointee: Any = _LLVM) -> Any:
     """Item number `index`, were the record or contiguous array `memory` made of `pointee`s."""
-    if not isinstance(kind, types.Record):
-        memory = context.make_array(kind)(context, builder, memory).data
-    return builder.gep(builder.bitcast(memory, pointee.as_pointer()), [index])
+    return builder.gep(
+        builder.bitcast(data_of(context, builder, kind, memory), pointee.as_pointer()), [index]
+    )
 
 
 def _shift(builder: Any, record: Any, count: Any) -> Any:
@@ -142,11 +138,11 @@ def shifted(_: Any, record: Any, count: Any) -> Any:
 @intrinsic
 def for_rows(typing: Any, function: Any, record: Any, count: Any) -> Any:
     """Call `function` on a record shifted by 0 up to `count` doubles, in a loop that is sure to vectorise."""
-    call = function.get_call_type(typing, (record,), {})
+    call = caller(typing, function, record)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        with cgutils.for_range(builder, args[2]) as loop:
-            context.get_function(function, call)(builder, [_shift(builder, args[1], loop.index)])
+        with counted_loop(builder, args[2]) as loop:
+            call(context, builder, _shift(builder, args[1], loop.index))
             latch, module = builder.block, builder.module
         hints = [["llvm.loop.vectorize.width", _INDEX(4)], ["llvm.loop.unroll.disable"]]
         node = ir.MDValue(module, [], str(len(module.metadata)))
@@ -164,7 +160,10 @@ def columns(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
         twos = args[:2], args[2:]
         pairs = [[_shuffle(builder, *x, k, k + 4, k + 2, k + 6) for x in twos] for k in (0, 1)]
         parts = [_shuffle(builder, *pair, k, k + 1, k + 4, k + 5) for k in (0, 2) for pair in pairs]
-        return context.make_tuple(builder, signature.return_type, parts)
+        result = ir.ArrayType(_LLVM, 4)(None)
+        for k, part in enumerate(parts):
+            result = builder.insert_value(result, part, k)
+        return result
 
     return types.UniTuple(_VEC, 4)(a, b, c, d), generate
 

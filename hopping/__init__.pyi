@@ -1,0 +1,51 @@
+from .box import Box as Box, BoxRun as BoxRun, Particles as Particles, simulate_box as simulate_box
+from .bricks import (
+    BrickRun as BrickRun,
+    ClockRun as ClockRun,
+    Pile as Pile,
+    roughness as roughness,
+    simulate_bricks as simulate_bricks,
+    simulate_clocks as simulate_clocks,
+)
+from .disks import (
+    Channel as Channel,
+    DiskRun as DiskRun,
+    Gas as Gas,
+    Selection as Selection,
+    extreme_exponents as extreme_exponents,
+    impact_selection as impact_selection,
+    simulate_disks as simulate_disks,
+    simulate_driven_bricks as simulate_driven_bricks,
+)
+from .lattice import (
+    Flow as Flow,
+    LatticeRun as LatticeRun,
+    Map as Map,
+    lattice_example as lattice_example,
+    simulate_lattice as simulate_lattice,
+)
+from .measure.estimates import Estimate as Estimate, fit_line as fit_line
+from .measure.experiment import default_warmup as default_warmup
+from .measure.hops import classify as classify
+from .measure.jumps import Jumps as Jumps, scaling_exponents as scaling_exponents
+from .measure.rates import (
+    CASES as CASES,
+    HopCounts as HopCounts,
+    PowerLaw as PowerLaw,
+    ShortRunError as ShortRunError,
+)
+from .parameters import ParameterError as ParameterError
+from .runs.execute import Execution as Execution
+from .runs.store import StoreWarning as StoreWarning, load_replica as load_replica
+from .theory import (
+    omega as omega,
+    omega_coefficients as omega_coefficients,
+    p_infinity as p_infinity,
+    p_ring as p_ring,
+    psi as psi,
+    step_law as step_law,
+    tail_amplitude as tail_amplitude,
+)
+from .vectors.benettin import Spectrum as Spectrum, lyapunov_spectrum as lyapunov_spectrum
+
+__version__: str

@@ -1,0 +1,86 @@
+"""What the systems' commands are made of: their flags, and their results as JSON."""
+
+import argparse
+import re
+from collections.abc import Callable
+from typing import Any
+
+from .measure.rates import ShortRunError
+from .parameters import Number
+from .vectors.benettin import lyapunov_spectrum
+
+Args = argparse.Namespace
+Output = tuple[object, dict[str, Any]]  # the readable summary, and the JSON object
+Flags = dict[str, tuple[Any, str]]  # each name's default, or None, and its meaning
+EXPONENTS: Flags = {"exponents": (None, "also this many Lyapunov exponents, or 'all'")}
+_REPLICAS: Flags = {
+    "seed": ("1", "fixes the result"),
+    "warmup": (None, "steps that each replica discards (default: enough to settle)"),
+    "replicas": (None, "independent replicas (default: 16)"),
+    "workers": (None, "local threads (default: one for each core)"),
+    "scheduler": (None, "run the replicas on the Dask scheduler at this address"),
+}
+
+
+class Menu:
+    """The commands of a parser."""
+
+    def __init__(self, parser: argparse.ArgumentParser, kind: str = "COMMAND") -> None:
+        self._commands = parser.add_subparsers(required=True, metavar=kind)
+
+    def command(self, name: str, run: Callable[[Args], Output], summary: str, flags: Flags) -> Any:
+        sub = self._commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        # Otherwise argparse takes -1e3 for a flag, and the message would not give the range.
+        vars(sub).update(_negative_number_matcher=re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE))
+        sub.add_argument("--json", action="store_true", help="print one JSON object")
+        sub.set_defaults(run=run)
+        for flag, (default, meaning) in flags.items():
+            sub.add_argument(
+                f"--{flag}", default=default, help=meaning + " (default: %(default)s)" * bool(default)
+            )
+        return sub
+
+    def simulation(self, name: str, run: Callable[[Args], Output], summary: str, flags: Flags) -> Any:
+        sub = self.command(name, run, summary, flags | _REPLICAS)
+        sub.add_argument("--store", metavar="FOLDER", default=True, help="where finished replicas are kept")
+        sub.add_argument("--no-store", dest="store", action="store_false", help="keep and reuse no replicas")
+        return sub
+
+
+def common(args: Args) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in (*_REPLICAS, "store")}
+
+
+def estimates(run: Any, *names: str) -> dict[str, Any]:
+    fields = {"parameters": run.parameters, "stationary": run.stationary}
+    for name in names:
+        estimate = getattr(run, name)
+        fields |= {name: estimate.value.tolist(), f"{name}_error": estimate.error.tolist()}
+    return fields
+
+
+def hop_fields(hops: Any) -> dict[str, Any]:
+    fields = {"hops": hops.counts, "unclassified": hops.unclassified, "cases": hops.cases}
+    try:
+        rates = hops.rates()
+    except ShortRunError as error:
+        return fields | {"rates": None, "rates_error": None, "note": str(error)}
+    return fields | {"rates": rates.value.tolist(), "rates_error": rates.error.tolist()}
+
+
+def surface_fields(run: Any) -> dict[str, Any]:
+    if (jumps := run.jumps) is None:
+        return {"jumps": None}
+    rate = {"rate": jumps.rate().value, "rate_error": jumps.rate().error}
+    return {"jumps": {"edges": jumps.edges.tolist(), "counts": jumps.counts.tolist(), **rate}}
+
+
+def with_exponents(args: Args, system: Any, steps: Any, simulate: Any, *names: str) -> Output:
+    summaries, fields = [], {}
+    if args.exponents is not None:  # first, since it has the narrower limits
+        count = Number(int, 1, system.dimension, why=", or 'all'")
+        wanted = None if args.exponents == "all" else count("exponents", args.exponents)
+        summaries.append(lyapunov_spectrum(system, steps, count=wanted, **common(args)))
+        fields = estimates(summaries[0], "exponents")
+    run = simulate(system, steps, **common(args))
+    return "\n\n".join(map(str, [run, *summaries])), fields | estimates(run, *names) | surface_fields(run)

@@ -1,0 +1,1 @@
+"""Compiling, vector registers, the event queue, cache keys and locks. No physics."""

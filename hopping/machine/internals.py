@@ -1,0 +1,66 @@
+"""Every use of numba's private interfaces, with its reason. Look here first when numba is upgraded."""
+
+import contextlib
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import cgutils
+from numba.core.caching import FunctionCache
+from numba.core.typing.templates import AbstractTemplate, infer_global
+
+# Undocumented options. Kernels allocate nothing, so reference counting (_nrt) would be pure overhead, and
+# the wrappers that nobody calls take a third of the compilation.
+LEAN = {"_nrt": False, "no_cfunc_wrapper": True}
+NOT_FROM_PYTHON = {"no_cpython_wrapper": True}
+
+# The public interface for intrinsics gives a bare LLVM builder, with no loops and no declarations.
+counted_loop, declared = cgutils.for_range, cgutils.get_or_insert_function
+
+
+class _ForgivingCache(FunctionCache):
+    """A damaged entry or a full disk costs a compilation, not the run."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            # The public method first imports all of numba's compiler, which takes half a second.
+            return self._load_overload(sig, target_context)
+        except Exception:
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(OSError):
+            super().save_overload(sig, data)
+
+
+def keep_compiled(compiled: Any, folder: Path) -> None:
+    """Cache a kernel in a folder of our choice. The public setting is one for the user's functions too."""
+    config: Any = numba.config
+    users_folder, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+    with contextlib.suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        vars(compiled).update(_cache=_ForgivingCache(compiled.py_func))
+    config.CACHE_DIR = users_folder
+
+
+def data_of(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    """An array's pointer, which the public `.ctypes` gives only with reference counting. Else the value."""
+    is_array = isinstance(kind, numba.types.Array)
+    return context.make_array(kind)(context, builder, value).data if is_array else value
+
+
+def caller(typing: Any, function: Any, kind: Any) -> Callable[..., Any]:
+    """Emits a call of a compiled function inside an intrinsic, whose loop can then carry hints for LLVM."""
+    signature = function.get_call_type(typing, (kind,), {})
+    return lambda context, builder, value: context.get_function(function, signature)(builder, [value])
+
+
+def type_calls(function: Any, signature_for: Callable[[Any], Any]) -> None:
+    """Type a function of any number of arguments, with casts. The public `type_callable` can do neither."""
+    members = {"key": function, "generic": lambda self, args, options: signature_for(args)}
+    infer_global(function, numba.types.Function(type("Typing", (AbstractTemplate,), members)))

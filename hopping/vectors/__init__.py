@@ -1,0 +1,1 @@
+"""Frames of tangent vectors, for any system."""
