@@ -1,8 +1,11 @@
 from .box import Box as Box, BoxRun as BoxRun, Particles as Particles, simulate_box as simulate_box
 from .bricks import (
     BrickRun as BrickRun,
+    ChainRun as ChainRun,
     ClockRun as ClockRun,
     Pile as Pile,
+    chain_cover as chain_cover,
+    simulate_chains as simulate_chains,
     roughness as roughness,
     simulate_bricks as simulate_bricks,
     simulate_clocks as simulate_clocks,
@@ -25,7 +28,7 @@ from .lattice import (
     simulate_lattice as simulate_lattice,
 )
 from .measure.estimates import Estimate as Estimate, fit_line as fit_line
-from .measure.experiment import default_warmup as default_warmup
+from .measure.experiment import RunWarning as RunWarning, default_warmup as default_warmup
 from .measure.hops import classify as classify
 from .measure.jumps import Jumps as Jumps, scaling_exponents as scaling_exponents
 from .measure.rates import (
@@ -47,5 +50,6 @@ from .theory import (
     tail_amplitude as tail_amplitude,
 )
 from .vectors.benettin import Spectrum as Spectrum, lyapunov_spectrum as lyapunov_spectrum
+from .vectors.sample import Vectors as Vectors, lyapunov_vectors as lyapunov_vectors, vector_history as vector_history
 
 __version__: str

@@ -5,9 +5,12 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from .measure.rates import ShortRunError
 from .parameters import Number
 from .vectors.benettin import lyapunov_spectrum
+from .vectors.sample import lyapunov_vectors
 
 Args = argparse.Namespace
 Output = tuple[object, dict[str, Any]]  # the readable summary, and the JSON object
@@ -20,6 +23,12 @@ _REPLICAS: Flags = {
     "workers": (None, "local threads (default: one for each core)"),
     "scheduler": (None, "run the replicas on the Dask scheduler at this address"),
 }
+_VECTORS: Flags = {
+    "steps": ("1e5", "steps or collisions counted, over all replicas"),
+    "count": (None, "how many vectors (default: all)"),
+    "interval": (None, "steps between samples (default: N/4 collisions, 1 for a map, 10 for a flow)"),
+    "lookahead": (None, "steps of the future that a covariant vector sees (default: the default warm-up)"),
+}
 
 
 class Menu:
@@ -27,6 +36,7 @@ class Menu:
 
     def __init__(self, parser: argparse.ArgumentParser, kind: str = "COMMAND") -> None:
         self._commands = parser.add_subparsers(required=True, metavar=kind)
+        self._vectors: Menu | None = None
 
     def command(self, name: str, run: Callable[[Args], Output], summary: str, flags: Flags) -> Any:
         sub = self._commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
@@ -46,16 +56,37 @@ class Menu:
         sub.add_argument("--no-store", dest="store", action="store_false", help="keep and reuse no replicas")
         return sub
 
+    def vectors(self, name: str, system: Callable[[Args], Any], summary: str, flags: Flags) -> Any:
+        """Offer a system to `hopping vectors`."""
+        if self._vectors is None:
+            about = "every Lyapunov vector of a system: exponents, widths and jumps"
+            self._vectors = Menu(self._commands.add_parser("vectors", help=about, description=about), "SYSTEM")
+        sub = self._vectors.simulation(name, lambda args: _vectors(system(args), args), summary, flags | _VECTORS)
+        sub.add_argument("--covariant", action="store_true", help="covariant vectors, not Gram–Schmidt ones")
+        return sub
+
+
+def _vectors(system: Any, args: Args) -> Output:
+    options = {name: getattr(args, name) for name in (*_VECTORS, "covariant")}
+    run = lyapunov_vectors(system, **options, **common(args))
+    jumps = {"jumps": [_jump_fields(jumps) for jumps in run.jumps], "converged": run.converged.tolist()}
+    return run, estimates(run, "exponents", "widths") | jumps
+
 
 def common(args: Args) -> dict[str, Any]:
     return {name: getattr(args, name) for name in (*_REPLICAS, "store")}
 
 
+def _plain(numbers: Any) -> Any:
+    """JSON has no NaN and no infinity, so they become null."""
+    return np.where(np.isfinite(numbers), numbers, np.array(None)).tolist()
+
+
 def estimates(run: Any, *names: str) -> dict[str, Any]:
-    fields = {"parameters": run.parameters, "stationary": run.stationary}
+    fields = {"parameters": run.parameters, "stationary": run.stationary, "cautions": run.cautions}
     for name in names:
         estimate = getattr(run, name)
-        fields |= {name: estimate.value.tolist(), f"{name}_error": estimate.error.tolist()}
+        fields |= {name: _plain(estimate.value), f"{name}_error": _plain(estimate.error)}
     return fields
 
 
@@ -68,11 +99,13 @@ def hop_fields(hops: Any) -> dict[str, Any]:
     return fields | {"rates": rates.value.tolist(), "rates_error": rates.error.tolist()}
 
 
-def surface_fields(run: Any) -> dict[str, Any]:
-    if (jumps := run.jumps) is None:
-        return {"jumps": None}
+def _jump_fields(jumps: Any) -> dict[str, Any]:
     rate = {"rate": jumps.rate().value, "rate_error": jumps.rate().error}
-    return {"jumps": {"edges": jumps.edges.tolist(), "counts": jumps.counts.tolist(), **rate}}
+    return {"edges": jumps.edges.tolist(), "counts": jumps.counts.tolist(), **rate}
+
+
+def surface_fields(run: Any) -> dict[str, Any]:
+    return {"jumps": None if run.jumps is None else _jump_fields(run.jumps)}
 
 
 def with_exponents(args: Args, system: Any, steps: Any, simulate: Any, *names: str) -> Output:
@@ -83,4 +116,6 @@ def with_exponents(args: Args, system: Any, steps: Any, simulate: Any, *names: s
         summaries.append(lyapunov_spectrum(system, steps, count=wanted, **common(args)))
         fields = estimates(summaries[0], "exponents")
     run = simulate(system, steps, **common(args))
-    return "\n\n".join(map(str, [run, *summaries])), fields | estimates(run, *names) | surface_fields(run)
+    cautions = {"cautions": list(dict.fromkeys(run.cautions + fields.get("cautions", [])))}
+    fields |= estimates(run, *names) | surface_fields(run) | cautions
+    return "\n\n".join(map(str, [run, *summaries])), fields

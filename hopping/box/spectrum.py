@@ -1,46 +1,47 @@
-"""Exponents beyond the first, from a recorded stretch of trajectory."""
+"""The box's frame of tangent vectors, carried through a recorded stretch of trajectory."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ..machine.jit import Rows, inline, kernel
-from ..machine.simd import Vec, entry, vec
-from ..runs.replica import Arrays, Schedule
-from ..vectors.benettin import MAX_GROWTH, Frame, check_count, measure_frame, new_frame, orthonormalise
+from ..machine.jit import Rows, kernel
+from ..vectors.benettin import FrameExperiment, check_count, factorisation_seconds, first_frame
+from ..vectors.frame import Frame
+from ..vectors.gas import GasCarrier, Particles, collide
 from .experiment import BoxExperiment
-from .loop import Collision, exchange
+from .loop import Collision
 from .trajectory import Trajectory
 
 
-@inline
-def _read(vectors: np.ndarray, row: int, m: int, dim: int) -> Vec:
-    return vec(vectors[row, m], vectors[row + 1, m], vectors[row + 2, m] if dim == 3 else 0.0, 0.0)
-
-
 @kernel
-def _evolve(frame: Frame, log: Rows[Collision], dim: int) -> None:
-    """Each particle has 2 × dim rows, (δq, δp) as of its last collision, which leaves the exponents alone."""
-    vectors = frame.vectors
+def _push(frame: Frame, gas: Particles, log: Rows[Collision]) -> None:
     for step in range(len(log)):
-        hit, largest = log[step], 0.0
-        i, j = 2 * dim * hit.first, 2 * dim * hit.second
-        sigma, velocity = vec(hit.sx, hit.sy, hit.sz, 0.0), vec(hit.u, hit.v, hit.w, 0.0)
-        for m in range(vectors.shape[1]):
-            pi, pj = _read(vectors, i + dim, m, dim), _read(vectors, j + dim, m, dim)
-            qi = _read(vectors, i, m, dim) + pi * hit.first_flight
-            qj = _read(vectors, j, m, dim) + pj * hit.second_flight
-            dq, dp = exchange(sigma, velocity, qj - qi, pj - pi)
-            for row, part in ((i, qi + dq), (i + dim, pi + dp), (j, qj - dq), (j + dim, pj - dp)):
-                for axis in range(dim):
-                    vectors[row + axis, m] = entry(part, axis)
-                    largest = max(largest, abs(entry(part, axis)))
-        if largest > MAX_GROWTH or step == len(log) - 1:
-            orthonormalise(frame)
+        hit = log[step]
+        flights = hit.first_flight, hit.second_flight
+        collide(frame, gas, hit.first, hit.second, (hit.sx, hit.sy, hit.sz), (hit.u, hit.v, hit.w), flights)
+
+
+class _Carrier(GasCarrier):
+    @property
+    def side(self) -> float:
+        return self.path.box.sides.max()
+
+    def coordinates(self) -> np.ndarray:
+        """The position and then the velocity of each particle."""
+        return np.hstack([self.path.positions(), self.path.velocities()]).ravel()
+
+    def whereabouts(self) -> Any:
+        return super().whereabouts(), self.path.positions()
+
+    def distances(self, places: list[Any], sample: Any, old: Any, new: Any) -> np.ndarray:
+        (partners, positions), sides = map(np.array, zip(*places, strict=True)), self.path.box.sides
+        apart = (positions[sample, new] - positions[sample, old] + sides / 2) % sides - sides / 2
+        return np.linalg.norm(apart, axis=1) * ~self.are_partners(partners, sample, old, new)
 
 
 @dataclass(frozen=True)
-class Exponents(BoxExperiment):
+class Exponents(BoxExperiment, FrameExperiment):
     model = "box_spectrum"
     count: int
 
@@ -48,17 +49,17 @@ class Exponents(BoxExperiment):
         check_count(self.count, self.box.dimension, self.box.n)
 
     def seconds_per_step(self) -> float:
-        return super().seconds_per_step() + 2e-8 * self.count + 3e-9 * self.count**2
+        between = max(1, self.box.n / (4 + self.box.free_path))
+        factorising = factorisation_seconds(self.box.dimension, self.count) / between
+        return super().seconds_per_step() + 1e-8 * self.count + factorising
 
-    def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
-        gas, frame = Trajectory(self.box, rng), new_frame(self.box.dimension, self.count, rng)
-        chunk = max(1, min(gas.chunk, int(0.3 / self.seconds_per_step())))
-        refusal = (
+    def carrier(self, rng: np.random.Generator, sampled: bool = False, covariant: bool = False) -> _Carrier:
+        gas = Trajectory(self.box, rng)
+        frame = first_frame(self.box.dimension, self.count, rng, sampled, covariant)
+        return _Carrier(gas, _push, frame, self.box.dim, sampled)
+
+    def refusal(self) -> str:
+        return (
             f"packing = {self.box.packing:g} is too low for {self.count} exponents: single collisions lose "
             "the small ones to rounding. Raise packing, or lower count."
         )
-
-        def advance(count: int) -> None:
-            _evolve(frame, gas.advance(count, logged=True), self.box.dim)
-
-        return measure_frame(frame, gas.time, advance, chunk, schedule, refusal)

@@ -123,6 +123,11 @@ class Trajectory:
                 self._fill_cells()
         return log
 
+    def pairs(self, count: int) -> np.ndarray:
+        """Carry out collisions, and return the two particles of each."""
+        log = self.advance(count, logged=True)
+        return np.column_stack([log["first"], log["second"]])
+
     def reverse(self) -> None:
         q, p, dq, dp = map(self._field, ("q", "p", "dq", "dp"))
         q += 2 * self.now * p
@@ -138,18 +143,20 @@ class Trajectory:
         return float(self.state.clock["epoch"][0] * self.state.clock["horizon"][0] + self.now)
 
     def positions(self) -> np.ndarray:
-        dim, size = self.box.dim, self.state.grid.shifts[events.SIZE]
-        places = np.column_stack(np.unravel_index(self.state.bodies["cell"], cell_counts(self.box)[:dim]))
-        within = self._field("q") + self.now * self._field("p")
-        return ((places + 0.5) * size[:dim] + within) % self.box.sides
+        size, sides, counts = self.state.grid.shifts[events.SIZE : events.STRIDES, : self.box.dim]
+        places = np.column_stack(np.unravel_index(self.state.bodies["cell"], counts.astype(int).tolist()))
+        return ((places + 0.5) * size + (self._field("q") + self.now * self._field("p"))) % sides
 
     def velocities(self) -> np.ndarray:
         return self._field("p").copy()
 
+    def flights(self) -> np.ndarray:
+        """The time since each particle's last collision."""
+        return self.now - self.state.bodies["last"]
+
     def parts(self) -> tuple[np.ndarray, np.ndarray]:
         dq, dp = self._field("dq"), self._field("dp")
-        flight = self.now - self.state.bodies["last"]
-        return np.hstack([dq + flight[:, None] * dp, dp]), self.state.bodies["scale"]
+        return np.hstack([dq + self.flights()[:, None] * dp, dp]), self.state.bodies["scale"]
 
     def _logarithms(self, parts: np.ndarray) -> np.ndarray:
         return 0.5 * np.log(np.einsum("ij,ij->i", parts, parts)) + self.state.bodies["scale"] * math.log(2)

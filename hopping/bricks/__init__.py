@@ -1,5 +1,6 @@
 """The paper's brick model, and the clock model of which it is the one-dimensional case."""
 
+from .chains import ChainRun as ChainRun, chain_cover as chain_cover, simulate_chains as simulate_chains
 from .clocks import ClockRun as ClockRun, simulate_clocks as simulate_clocks
 from .command import add_commands as add_commands
 from .pile import NOISE as NOISE, Heap as Heap, Pile as Pile

@@ -127,6 +127,10 @@ class Heap:
             pick_sites(self._counter, self.n, sites)
             self.drop(sites, hops=False)
 
+    def pairs(self, count: int) -> np.ndarray:
+        """The sites of some further random drops, which are not made."""
+        return (self._rng.integers(self.n, size=(count, 1)) + [0, 1]) % self.n
+
     def heights(self) -> np.ndarray:
         return self.state.heights + self._floor
 

@@ -46,3 +46,5 @@ def add_commands(menu: Menu) -> None:
         "spectrum", _spectrum, "hard disks: all 4N Lyapunov exponents", _flags("10", "1", "1e5")
     )
     spectrum.add_argument("--extremes", action="store_true", help="only λ(1) and λ(4N); works at any n and d")
+    shape = {name: flag for name, flag in _flags("10", "1", "").items() if name != "collisions"}
+    menu.vectors("disks", _channel, "hard disks in the channel", shape)

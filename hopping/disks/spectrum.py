@@ -1,4 +1,4 @@
-"""Exponents other than the leading one, from a recorded stretch of trajectory."""
+"""The channel's frame of tangent vectors, carried through a recorded stretch of trajectory."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,59 +6,52 @@ from typing import Any
 import numpy as np
 
 from ..machine.jit import Rows, kernel
-from ..measure.experiment import Experiment
 from ..parameters import Number
-from ..runs.replica import Arrays, Schedule
-from ..vectors.benettin import MAX_GROWTH, Frame, measure_frame, new_frame, orthonormalise
-from . import tangent
+from ..vectors.benettin import FrameExperiment, check_count, factorisation_seconds, first_frame
+from ..vectors.frame import Frame
+from ..vectors.gas import GasCarrier, Particles, collide
 from .events import right_of
 from .geometry import Geometry
 from .loop import Collision
 from .trajectory import Trajectory
 
-_LOG_CHUNK = 1 << 14
-_MAX_ENTRIES = 10**6  # of a frame; each factorisation visits them all
-
 
 @kernel
-def evolve_frame(frame: Frame, log: Rows[Collision]) -> None:
-    """Benettin's method. Rows 4j..4j+3 of the frame are disk j's (δq, δp), as of its last collision.
-
-    Leaving each disk at its own last collision is a bounded change of coordinates, so the exponents
-    are the same.
-    """
-    vectors, (size, count) = frame.vectors, frame.vectors.shape
+def _push(frame: Frame, gas: Particles, log: Rows[Collision]) -> None:
     for step in range(len(log)):
         hit = log[step]
-        j, k = 4 * hit.pair, 4 * right_of(hit.pair, size // 4)
-        kick = tangent.kick_matrix(hit.sx, hit.sy, hit.u, hit.w)
-        largest = 0.0
-        for m in range(count):
-            for axis in range(2):
-                vectors[j + axis, m] += hit.left_flight * vectors[j + 2 + axis, m]
-                vectors[k + axis, m] += hit.right_flight * vectors[k + 2 + axis, m]
-            qx, qy = vectors[k, m] - vectors[j, m], vectors[k + 1, m] - vectors[j + 1, m]
-            px, py = vectors[k + 2, m] - vectors[j + 2, m], vectors[k + 3, m] - vectors[j + 3, m]
-            change = tangent.exchange(hit.sx, hit.sy, kick, (qx, qy, px, py))
-            for axis in range(4):
-                vectors[j + axis, m] += change[axis]
-                vectors[k + axis, m] -= change[axis]
-                largest = max(largest, abs(vectors[j + axis, m]))
-        if largest > MAX_GROWTH or step == len(log) - 1:
-            orthonormalise(frame)
+        right, flights = right_of(hit.pair, len(gas.flown)), (hit.left_flight, hit.right_flight)
+        collide(frame, gas, hit.pair, right, (hit.sx, hit.sy, 0.0), (hit.u, hit.w, 0.0), flights)
+
+
+class _Carrier(GasCarrier):
+    """Distances are counted in disks."""
+
+    @property
+    def side(self) -> float:
+        return self.path.channel.n
+
+    def coordinates(self) -> np.ndarray:
+        """(x, y, vx, vy) of each disk, with positions taken from the first disk."""
+        places = np.cumsum(np.vstack([[0, 0], self.path.separations()[:-1]]), axis=0)
+        places[:, 1] %= self.path.channel.width
+        return np.hstack([places, self.path.velocities()]).ravel()
+
+    def distances(self, places: list[Any], sample: Any, old: Any, new: Any) -> np.ndarray:
+        apart = np.minimum(abs(new - old), self.side - abs(new - old))
+        return apart * ~self.are_partners(np.array(places), sample, old, new)
 
 
 @dataclass(frozen=True)
-class Exponents(Experiment):
+class Exponents(FrameExperiment):
     model = "full_spectrum"
     channel: Geometry
     count: int
 
     def __post_init__(self) -> None:
         if self.count == self.channel.dimension:
-            Number(int, 3, 250, why=" for the full spectrum")("n", self.channel.n)
-        most = max(1, _MAX_ENTRIES // self.channel.dimension)
-        Number(int, 1, most, why=f" for n = {self.channel.n}")("count", self.count)
+            Number(int, 3, 500, why=" for the full spectrum")("n", self.channel.n)
+        check_count(self.count, self.channel.dimension, self.channel.n)
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -66,17 +59,16 @@ class Exponents(Experiment):
 
     def seconds_per_step(self) -> float:
         # A thin gas needs a factorisation at nearly every collision.
-        return 1.5e-7 + 1e-8 * self.channel.n * (self.count / 4) ** 2 / (1 if self.channel.d >= 100 else 10)
+        between = 1 if self.channel.d >= 100 else max(3, self.channel.n / 20)
+        return 3e-7 + 1e-8 * self.count + factorisation_seconds(self.channel.dimension, self.count) / between
 
-    def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
-        gas, frame = Trajectory(self.channel, rng), new_frame(self.channel.dimension, self.count, rng)
-        chunk = max(1, min(_LOG_CHUNK, 2 * 10**9 // (frame.vectors.size * self.count)))
-        refusal = (
-            f"d = {self.channel.d:g} is too large for the full spectrum: single collisions lose its small "
-            "exponents to rounding. Use d up to about 1e4, or extreme_exponents()."
+    def carrier(self, rng: np.random.Generator, sampled: bool = False, covariant: bool = False) -> _Carrier:
+        gas = Trajectory(self.channel, rng)
+        frame = first_frame(self.channel.dimension, self.count, rng, sampled, covariant)
+        return _Carrier(gas, _push, frame, 2, sampled)
+
+    def refusal(self) -> str:
+        return (
+            f"d = {self.channel.d:g} is too large for {self.count} exponents: single collisions lose the "
+            "small ones to rounding. Use d up to about 1e4, a lower count, or extreme_exponents()."
         )
-
-        def advance(count: int) -> None:
-            evolve_frame(frame, gas.advance(count, logged=True))
-
-        return measure_frame(frame, gas.time, advance, chunk, schedule, refusal)

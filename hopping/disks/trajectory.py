@@ -71,6 +71,10 @@ class Trajectory:
             loop.advance(self.state, self.counts, rows, steps, self.before, observe)
         return log
 
+    def pairs(self, count: int) -> np.ndarray:
+        """Carry out collisions, and return the two disks of each."""
+        return (self.advance(count, logged=True)["pair"][:, None] + [0, 1]) % self.channel.n
+
     @property
     def now(self) -> float:
         """The time within the epoch."""
@@ -81,6 +85,10 @@ class Trajectory:
 
     def velocities(self) -> np.ndarray:
         return np.column_stack([self.state.disks["vx"], self.state.disks["vy"]])
+
+    def flights(self) -> np.ndarray:
+        """The time since each disk's last collision."""
+        return self.now - self.state.disks["last"]
 
     def separations(self) -> np.ndarray:
         disks, width, velocities = self.state.disks, self.channel.width, self.velocities()

@@ -40,5 +40,6 @@ def _run(args: Args) -> Output:
 def add_commands(menu: Menu) -> None:
     looks = {"interval": (None, "steps between looks at the peak (default: 1, or 10 for a flow)")}
     summary = "a chaotic map or flow on a ring: exponents and jumps"
-    sub = menu.simulation("lattice", _run, summary, _STEPS | _SETTINGS | looks | EXPONENTS)
-    sub.add_argument("name", metavar="NAME", help=", ".join(EXAMPLES))
+    leading = menu.simulation("lattice", _run, summary, _STEPS | _SETTINGS | looks | EXPONENTS)
+    for sub in (leading, menu.vectors("lattice", _lattice, "a chaotic map or flow on a ring", _SETTINGS)):
+        sub.add_argument("name", metavar="NAME", help=", ".join(EXAMPLES))

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..machine.jit import call_at, exponent_of, inline, kernel, power_of_two, to_bits
 from ..measure.jumps import count_lattice_jump
-from ..vectors.benettin import Frame, orthonormalise
+from ..vectors.frame import Frame, factorise, record
 
 MAP, RUNGE_KUTTA, LEAPFROG = range(3)
 _LARGEST = 1e150  # beyond this a trajectory has blown up
@@ -36,21 +36,23 @@ class Layout(NamedTuple):
 
 
 class State(NamedTuple):
-    buffers: np.ndarray  # [5, values]: the state with its tangents, and room for the stages
-    extra: np.ndarray  # [noise or weight, place]
-    steps: np.ndarray  # [stage, field]
+    buffers: np.ndarray  # [6, values]: the state with its tangents, room for the stages, and a checkpoint
+    extra: np.ndarray  # [noise, array or weight, place]
+    steps: np.ndarray  # [stage]: each field's step; the time; its lead, in steps; the length of a step
     sites: np.ndarray  # the place of each site
     halo: np.ndarray  # [copy, its place or its original's]
     offsets: np.ndarray  # in places, for each weight
     scales: np.ndarray  # [place]
     levels: np.ndarray  # [place]: 2**20 log₂ of the squared amplitude, linear between powers of 2
-    marks: np.ndarray  # steps done; the peak's site; steps between a frame's factorisations
+    marks: (
+        np.ndarray
+    )  # steps done; the peak's site; steps between a frame's factorisations, and since the last
     jumps: np.ndarray
 
 
 @cache
 def _compile(source: str) -> Any:
-    namespace: dict[str, Any] = {"math": math, "floor": np.floor}
+    namespace: dict[str, Any] = {"math": math, "np": np}
     exec(source, namespace)
     signature = numba.void(*[numba.types.CPointer(numba.float64)] * 5, *[numba.int64] * 5)
     return numba.cfunc(signature, error_model="numpy")(namespace["stage"])
@@ -91,6 +93,8 @@ def _step(state: State, shape: Layout, noise: np.ndarray) -> None:
             base = 4
             for k in range(len(y)):
                 state.buffers[4, k] = y[k] + ((a[k] - y[k]) + 2 * (b[k] - y[k]) + (c[k] - y[k])) * (1 / 3)
+        clock = state.steps[stage, shape.fields :]
+        clock[0] = (state.marks[0] + clock[1]) * clock[2]
         _stage(state, shape, stage, base, target, stage)
     if shape.method == MAP:
         for k in range(len(y)):
@@ -162,33 +166,74 @@ def advance(state: State, shape: Layout, noise: np.ndarray, interval: int) -> bo
 
 
 @kernel
-def advance_frame(state: State, shape: Layout, noise: np.ndarray, frame: Frame) -> bool:
-    """Benettin's method. Factorisations are spaced so that the vectors part by about e**6 between them."""
-    y, n, count, since = state.buffers[0], len(state.sites), shape.vectors, 0
-    tangent, before = y[shape.fields * shape.size :], state.buffers[1]
+def coast(state: State, shape: Layout, noise: np.ndarray, kept: np.ndarray) -> None:
+    """Take steps without a thought for the tangent. `kept`, unless empty, gets the fields after each."""
     for step in range(len(noise)):
         _step(state, shape, noise[step])
-        state.marks[0], since = state.marks[0] + 1, since + 1
-        if since < state.marks[2] and step < len(noise) - 1:
+        state.marks[0] += 1
+        for place in range(kept.shape[1]):
+            kept[step, place] = state.buffers[0, place]
+
+
+@inline
+def _spread(frame: Frame) -> float:
+    """How far the vectors have parted since the last factorisation, as a logarithm."""
+    low = high = 1.0
+    for m in range(len(frame.stretch)):
+        if not frame.factors[0, m, m] > 0:
+            return math.inf
+        low, high = min(low, frame.factors[0, m, m]), max(high, frame.work[0, m])
+    return math.log(high / low)
+
+
+@inline
+def _copy(source: np.ndarray, target: np.ndarray) -> None:
+    for k in range(len(target)):
+        target[k] = source[k]
+
+
+@kernel
+def advance_frame(state: State, shape: Layout, noise: np.ndarray, frame: Frame, look: bool) -> bool:
+    """Benettin's method. Factorisations are spaced so that the vectors part by about e**8 between them.
+
+    If they part by over e**20, as when a flow suddenly contracts, the steps are taken again in smaller
+    groups. With `look` or with noise, which cannot be had again later, the last step ends a group.
+    """
+    y, n, count, marks = state.buffers[0], len(state.sites), shape.vectors, state.marks
+    tangent, step, closing = y[shape.fields * shape.size :], 0, look or noise.shape[1] > 0
+    while step < len(noise) or closing:
+        if step < len(noise):
+            _step(state, shape, noise[max(step, 0)] if len(noise) else state.extra[:0])
+            step, marks[0], marks[3] = step + 1, marks[0] + 1, marks[3] + 1
+        last, since = step == len(noise), marks[3]
+        if since < marks[2] and not (last and closing):
             continue
-        if not _is_finite(y):
+        if not _is_finite(y[: shape.fields * shape.size]):
             return False
-        for row in range(shape.fields * n):
-            for m in range(count):
-                frame.vectors[row, m] = tangent[(row // n * shape.size + state.sites[row % n]) * count + m]
-        for m in range(count):
-            before[m] = frame.stretch[m]
-        orthonormalise(frame)
-        low = high = 0.0
-        for m in range(count):
-            low, high = min(low, frame.stretch[m] - before[m]), max(high, frame.stretch[m] - before[m])
-        state.marks[2], since = int(min(max(6 * since / (high - low + 1e-9), 1), 2 * state.marks[2], 500)), 0
-        for row in range(shape.fields * n):
-            for m in range(count):
-                tangent[(row // n * shape.size + state.sites[row % n]) * count + m] = frame.vectors[row, m]
-        for start in range(0, shape.fields * shape.size, shape.size):
+        for field in range(shape.fields):
+            for site in range(n):
+                _copy(
+                    tangent[(field * shape.size + state.sites[site]) * count :],
+                    frame.vectors[field * n + site],
+                )
+        factorise(frame, look and last)
+        spread, marks[3] = _spread(frame), 0
+        if since > 1 and not spread < 20:
+            _copy(state.buffers[5], y)
+            step, marks[0], marks[2] = step - since, marks[0] - since, max(since // 4, 1)
+            continue
+        if not _is_finite(tangent):
+            return False
+        record(frame)
+        if since >= marks[2]:
+            marks[2] = int(min(max(8 * since / (spread + 1e-9), 1), 2 * since, 500))
+        for field in range(shape.fields):
+            part = tangent[field * shape.size * count :]
+            for site in range(n):
+                _copy(frame.vectors[field * n + site], part[state.sites[site] * count :][:count])
             for k in range(len(state.halo)):
-                copy, original = (start + state.halo[k, 0]) * count, (start + state.halo[k, 1]) * count
-                for m in range(count):
-                    tangent[copy + m] = tangent[original + m]
+                _copy(part[state.halo[k, 1] * count :], part[state.halo[k, 0] * count :][:count])
+        _copy(y, state.buffers[5])
+        if last:
+            break
     return True

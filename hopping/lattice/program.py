@@ -1,20 +1,32 @@
 """The source of a rule's kernel. It does not grow with the number of sites, nor depend on it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import sympy
-from sympy.printing.pycode import PythonCodePrinter
+from .tape import CONDITIONS, LOGIC, Node
+from .trace import Traced, slopes
 
-from ..parameters import ParameterError
-from .trace import Traced
+_CODE = {
+    "add": "{} + {}",
+    "subtract": "{} - {}",
+    "multiply": "{} * {}",
+    "divide": "{} / {}",
+    "negative": "-{}",
+    "where": "{1} if {0} != 0 else {2}",
+    "chain": "0.0 if ({0} == 0) | ({1} == 0) else {0} * {1}",
+    "erf": "math.erf({})",
+    "erfc": "math.erfc({})",
+    "cbrt": "math.copysign(abs({0}) ** (1 / 3), {0})",
+    **{name: f"1.0 if {{}} {sign} {{}} else 0.0" for name, sign in CONDITIONS.items()},
+    **{name: f"1.0 if ({{}} != 0) {sign} ({{}} != 0) else 0.0" for name, sign in LOGIC.items()},
+}
 
 
 class Program(NamedTuple):
     """Two versions of one stage, ``target = base + step × rule(source)`` or, for a map, ``rule(source)``.
 
     A buffer holds each field over ``size`` places, and then each field's tangent with ``count`` vectors to a
-    place. `leading` has one vector, whose neighbours are on other scales: `extra` holds their weights,
-    after the noises.
+    place. `leading` has one vector, whose neighbours are on other scales. `extra` holds the noises, the
+    arrays of constants, and those neighbours' weights. `steps` holds each field's step, and then the time.
     """
 
     leading: str
@@ -24,78 +36,65 @@ class Program(NamedTuple):
     noises: int
     reach: int
     dim: int
-
-
-class _Printer(PythonCodePrinter):  # type: ignore[misc]
-    def _print_Floor(self, e: Any) -> str:
-        return f"floor({self._print(e.args[0])})"
-
-    def _print_Where(self, e: Any) -> str:
-        return "({1} if {0} > 0 else {2})".format(*map(self._print, e.args))
-
-    def _print_Rational(self, e: Any) -> str:
-        return f"({float(e)!r})"
-
-    _print_Float = _print_Integer = _print_Half = _print_Zero = _print_Rational
-
-    def _print_Pow(self, e: Any, rational: bool = False) -> str:
-        if e.exp.is_Integer and 1 < e.exp < 9:
-            return "(" + "*".join([f"({self._print(e.base)})"] * int(e.exp)) + ")"
-        return super()._print_Pow(e, rational)
+    linear: bool  # whether the slopes are the same in every state
+    nodes: tuple[Node, ...]  # the rule alone, for NumPy to run
+    values: tuple[int, ...]  # the place of each field's result among those
 
 
 def _place(offset: tuple[int, ...]) -> str:
-    return f"i + {offset[-1]}" + (f" + {offset[0]} * row" if len(offset) == 2 else "")
+    return "i" + "".join(f" + {k}{unit}" for k, unit in zip(offset[::-1], ("", " * row"), strict=False))
 
 
-def write_program(traced: Traced, is_map: bool) -> Program:
-    given, fields = traced.expressions, len(traced.expressions)
-    names = {symbol: sympy.Symbol(f"v{k}", real=True) for k, symbol in enumerate(traced.reads)}
-    values = [e.xreplace(names) for e in traced.expressions]
-    reads = {names[symbol]: read for symbol, read in traced.reads.items()}
-    slopes = {(f, s): e.diff(s) for f, e in enumerate(values) for s in reads if reads[s].argument < fields}
-    slopes = {key: slope for key, slope in slopes.items() if slope != 0}
-    shared, results = sympy.cse([*values, *slopes.values()], sympy.numbered_symbols("c"))
-    offsets = tuple(sorted({reads[s].offset for _, s in slopes if any(reads[s].offset)}))
+def write_program(traced: Traced, is_map: bool, dim: int) -> Program:
+    tape, values, noises = traced
+    fields, weights = len(values), noises + len(tape.arrays)
+    jacobian = [slopes(tape, value) for value in values]
+    entries = [place for row in jacobian for place in row.values()]
+    offsets = tuple(sorted({read.arguments[1] for row in jacobian for read in row} - {()}))
+    numbers = {place: k for k, place in enumerate(tape.needed(*values, *entries))}
+
+    def code(place: int) -> str:
+        name, arguments = tape.nodes[place]
+        if name == "number":
+            return arguments[0].replace("inf", "np.inf").replace("nan", "np.nan")
+        if name == "time":
+            return "time"
+        if name in ("field", "noise", "array"):
+            row = arguments[0] + noises * (name == "array")
+            return f"{'source' if name == 'field' else 'extra'}[{row} * size + {_place(arguments[1])}]"
+        inputs = [f"v{numbers[k]}" for k in arguments]
+        if name == "remainder" and tape.value(arguments[1]) == 1:  # exact, and ten times as fast
+            return f"{inputs[0]} - np.floor({inputs[0]})"
+        return _CODE[name].format(*inputs) if name in _CODE else f"np.{name}({', '.join(inputs)})"
 
     def assign(f: int, place: str, value: str) -> str:
         return f"target[{place}] = " + (value if is_map else f"base[{place}] + step{f} * ({value})")
 
-    site = [
-        f"{s} = source[{r.argument} * size + {_place(r.offset)}]"
-        if r.argument < fields
-        else f"{s} = extra[{r.argument - fields} * size + {_place(r.offset)}]"
-        for s, r in reads.items()
-    ]
-    try:
-        code = _Printer({"strict": True}).doprint
-        site += [f"{name} = {code(value)}" for name, value in shared]
-        site += [f"slope{k} = {code(value)}" for k, value in enumerate(results[fields:])]
-        site += [assign(f, f"{f} * size + i", code(value)) for f, value in enumerate(results[:fields])]
-    except (NotImplementedError, ValueError, KeyError):
-        raise ParameterError(f"rule must use elementary functions and np.where; got {given}") from None
-    if any(e.has(sympy.I, sympy.zoo, sympy.nan, sympy.oo) for e in values):
-        raise ParameterError(f"rule must be real and finite; got {given}")
+    site = [f"v{k} = {code(place)}" for place, k in numbers.items()]
+    site += [assign(f, f"{f} * size + i", f"v{numbers[value]}") for f, value in enumerate(values)]
 
     def stage(leading: bool) -> str:
-        def index(f: int, place: str) -> str:
-            whole = f"{f} * size + {place}"
+        def index(f: int, offset: tuple[int, ...]) -> str:
+            whole = f"{f} * size + {_place(offset)}"
             return f"{fields} * size + " + (whole if leading else f"({whole}) * count + m")
 
-        terms: list[list[str]] = [[] for _ in values]
-        for k, (f, s) in enumerate(slopes):
-            term = f"slope{k} * source[{index(reads[s].argument, _place(reads[s].offset))}]"
-            if leading and any(reads[s].offset):
-                term += f" * extra[{traced.noises + offsets.index(reads[s].offset)} * size + i]"
-            terms[f].append(term)
-        tangent = [assign(f, index(f, "i"), " + ".join(terms[f]) or "0.0") for f in range(fields)]
+        def term(read: Node, slope: int) -> str:
+            product, offset = f"v{numbers[slope]} * source[{index(*read.arguments)}]", read.arguments[1]
+            if leading and offset:
+                product += f" * extra[{weights + offsets.index(offset)} * size + i]"
+            return product
+
+        sums = [" + ".join(term(*entry) for entry in sorted(row.items())) or "0.0" for row in jacobian]
+        tangent = [assign(f, index(f, ()), total) for f, total in enumerate(sums)]
         if not leading:
             tangent = ["for m in range(count):", *(f"    {line}" for line in tangent)]
-        head = [f"step{f} = steps[{f}]" for f in range(fields)] + ["for i in range(first, end):"]
-        lines = [*head, *(f"    {line}" for line in site + tangent)]
+        head = [f"step{f} = steps[{f}]" for f in range(fields)] + [f"time = steps[{fields}]"]
+        lines = [*head, "for i in range(first, end):", *(f"    {line}" for line in site + tangent)]
         signature = "def stage(source, base, target, extra, steps, first, end, size, row, count):"
         return "\n    ".join([signature, *lines])
 
-    every = [read.offset for read in reads.values()] or [(0,)]
-    reach = max(abs(k) for offset in every for k in offset)
-    return Program(stage(True), stage(False), offsets, fields, traced.noises, reach, len(every[0]))
+    own = [tape.nodes[place] for place in tape.needed(*values)]
+    nodes = tuple(Node(n.name, tuple(numbers[k] for k in n.inputs)) if n.inputs else n for n in own)
+    reach = max([abs(k) for n in own if n.name in ("field", "noise") for k in n.arguments[1]], default=0)
+    shape = offsets, fields, noises, reach, dim, not tape.reads(*entries)
+    return Program(stage(True), stage(False), *shape, nodes, tuple(numbers[value] for value in values))

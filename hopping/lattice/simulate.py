@@ -3,6 +3,8 @@
 import math
 from typing import Any, Unpack
 
+import numpy as np
+
 from ..measure.estimates import Estimate
 from ..measure.jumps import Jumps, SurfaceRun
 from ..parameters import ParameterError
@@ -23,10 +25,15 @@ class LatticeRun(SurfaceRun):
 
     @property
     def chaotic(self) -> bool:
-        """Whether the exponent is positive by three errors, and the growth beyond any low power of time."""
+        """Whether the exponent is positive by three errors, and the growth beyond any low power of time.
+
+        It is false for a run with :attr:`cautions`.
+        """
         steps = self.parameters["warmup"] + self._arrays["steps"].max()
         grown = self._arrays["log_norm"].mean() > 3 * math.log(steps)
-        return bool(grown and self.lyapunov.value > 3 * self.lyapunov.error)
+        return bool(
+            grown and not self.cautions and self.lyapunov.value > 3 * np.nan_to_num(self.lyapunov.error)
+        )
 
     @property
     def jumps(self) -> Jumps | None:
@@ -34,7 +41,7 @@ class LatticeRun(SurfaceRun):
         return super().jumps if self.chaotic else None
 
     def _rows(self) -> list[tuple[str, Any]]:
-        calm = [("peak", "no chaos was seen, so no law of hopping")]
+        calm = [] if self.cautions else [("peak", "no chaos was seen, so no law of hopping")]
         return [("Lyapunov exponent λ", self.lyapunov), *(super()._rows() if self.chaotic else calm)]
 
 

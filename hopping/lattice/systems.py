@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..parameters import COUNT, SWITCH, Number, generator
+from . import checks
 from .definition import Definition
 from .experiments import Exponents
 from .trajectory import Trajectory
@@ -24,7 +25,7 @@ class Lattice(Definition):
         """
         samples = Number(int, 1, 2**27 // self.dimension)("samples", samples)
         interval = INTERVAL("interval", interval)
-        path, values, heights = Trajectory(self, generator(seed), interval=interval), [], []
+        path, values, heights = checks.begin(self, generator(seed), interval=interval), [], []
         path.advance(self.warmup() if warmup is None else COUNT("warmup", warmup))
         for _ in range(samples):
             path.advance(interval)
@@ -33,7 +34,7 @@ class Lattice(Definition):
         return np.array(values), np.array(heights)
 
     def surface(self, rng: np.random.Generator) -> Trajectory:
-        return Trajectory(self, rng)
+        return checks.begin(self, rng)
 
     def spectrum_experiment(self, count: int) -> Exponents:
         return Exponents(self, count)
@@ -44,18 +45,25 @@ class Map(Lattice):
 
     A rule with ``x[j, k]`` runs on a square of ``n`` sites. One with several arguments has as many fields,
     and returns a tuple. An argument whose name starts with ``noise`` is drawn anew at each step, uniform in
-    (0, 1).
+    (0, 1). A bare ``x`` is the site's own value, and ``n`` is 1 unless given. A last argument named ``t`` or
+    ``time``, for which nothing is returned, is the time. A constant may be an array with a value for each
+    site.
 
     The start is uniform in (0, 1), unless ``start`` gives a number, one for each field, or an array. Each
-    replica shifts that at random within ``±spread``, by default by a part in 10⁹, so that they are
+    replica shifts that at random within ``±spread``, by default by a part in 10⁹, zeros too, so that they are
     independent.
 
-    >>> hopping.Map(lambda x: (x[-1] + 2 * x[0] + x[1]) % 1, n=64).dimension
+    >>> hopping.Map(lambda x: 1 - 1.9 * ((x[-1] + 4 * x + x[1]) / 6) ** 2, n=64).dimension
     64
     """
 
     def __init__(
-        self, rule: Callable[..., Any], n: int, *, start: Any = None, spread: float | None = None
+        self,
+        rule: Callable[..., Any],
+        n: int | None = None,
+        *,
+        start: Any = None,
+        spread: float | None = None,
     ) -> None:
         self._define(rule, n, start, spread, dt=None, symplectic=False)
 
@@ -67,12 +75,14 @@ class Flow(Lattice):
 
     >>> hopping.Flow(lambda x: (x[1] - x[-2]) * x[-1] - x[0] + 8, n=40, dt=0.01).rule
     'x[-1]*(-x[-2] + x[1]) - x[0] + 8'
+    >>> hopping.Flow(lambda x, v, t: (v, x - x**3 - 0.3 * v + 0.5 * np.cos(1.2 * t))).dimension
+    2
     """
 
     def __init__(
         self,
         rule: Callable[..., Any],
-        n: int,
+        n: int | None = None,
         dt: float = 0.01,
         *,
         start: Any = None,

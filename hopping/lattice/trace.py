@@ -1,187 +1,147 @@
-"""Turning a Python function into sympy expressions, by calling it with symbols."""
+"""Turning a Python function into a tape, by calling it with stand-ins; and the tape's derivatives."""
 
+import contextlib
 import inspect
-import numbers
+import operator
+import pickle
+import random
+import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
-from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from ..parameters import ParameterError
+from .tape import SLOPES, Node
+from .term import ADVICE, Field, Recorder, Term, refuse
 
-MAX_REACH = 64
-_ADVICE = "Write it with arithmetic, abs, %, and NumPy's functions such as np.sin, np.maximum and np.where."
-
-
-class Floor(sympy.Function):  # type: ignore[misc]
-    is_real = True
-
-    def _eval_derivative(self, symbol: Any) -> Any:
-        return sympy.S.Zero
-
-
-class Where(sympy.Function):  # type: ignore[misc]
-    """Where(c, a, b) is a if c > 0, and otherwise b. Its derivative is that of the branch taken."""
-
-    is_real = True
-
-    def _eval_derivative(self, symbol: Any) -> Any:
-        yes, no = (branch.diff(symbol) for branch in self.args[1:])
-        return yes if yes == no else Where(self.args[0], yes, no)
-
-
-_SAME_NAME = "sin cos tan sinh cosh tanh exp log sqrt arcsin arccos arctan arcsinh arctanh arctan2"
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{name: getattr(sympy, name.replace("arc", "a")) for name in _SAME_NAME.split()},
-    "add": lambda a, b: a + b,
-    "subtract": lambda a, b: a - b,
-    "multiply": lambda a, b: a * b,
-    "divide": lambda a, b: a / b,
-    "power": lambda a, b: a**b,
-    "negative": lambda a: -a,
-    "positive": lambda a: a,
-    "square": lambda a: a**2,
-    "hypot": lambda a, b: sympy.sqrt(a**2 + b**2),
-    "expm1": lambda a: sympy.exp(a) - 1,
-    "log1p": lambda a: sympy.log(1 + a),
-    "log2": lambda a: sympy.log(a, 2),
-    "log10": lambda a: sympy.log(a, 10),
-    "floor": Floor,
-    "ceil": lambda a: -Floor(-a),
-    "floor_divide": lambda a, b: Floor(a / b),
-    "remainder": lambda a, b: a - b * Floor(a / b),
-    **dict.fromkeys(("absolute", "fabs"), lambda a: Where(-a, -a, a)),
-    "sign": lambda a: Where(a, 1, Where(-a, -1, 0)),
-    "maximum": lambda a, b: Where(a - b, a, b),
-    "minimum": lambda a, b: Where(a - b, b, a),
-    # A condition is 1 or 0.
-    "greater": lambda a, b: Where(a - b, 1, 0),
-    "less": lambda a, b: Where(b - a, 1, 0),
-    "greater_equal": lambda a, b: Where(b - a, 0, 1),
-    "less_equal": lambda a, b: Where(a - b, 0, 1),
-    **dict.fromkeys(("bitwise_and", "logical_and"), lambda a, b: a * b),
-    **dict.fromkeys(("bitwise_or", "logical_or"), lambda a, b: Where(a + b, 1, 0)),
-    **dict.fromkeys(("invert", "logical_not"), lambda a: 1 - a),
-}
-# The same, for a rule that calls sympy itself.
-_FROM_SYMPY = {sympy.Abs: "absolute", sympy.Mod: "remainder", sympy.floor: "floor", sympy.sign: "sign"}
-_FROM_SYMPY |= {sympy.Max: "maximum", sympy.Min: "minimum"}
-
-
-def _refuse(problem: str) -> Any:
-    raise ParameterError(f"rule {problem}")
-
-
-def _expression(value: Any) -> Any:
-    value = value[()] if isinstance(value, np.ndarray) and not value.ndim else value
-    if isinstance(value, Term):
-        return value.expression
-    if isinstance(value, sympy.Expr | numbers.Rational):
-        return sympy.sympify(value)
-    if isinstance(value, numbers.Real) and np.isfinite(float(value)):
-        number = float(value)
-        return sympy.Integer(int(number)) if number.is_integer() else sympy.Float(number, 17)
-    return _refuse(f"must work on single real numbers such as x[0], the same at every site; it met {value!r}")
-
-
-class Term(NDArrayOperatorsMixin):
-    """What x[k] is while a rule is traced. It records all that is done to it."""
-
-    def __init__(self, expression: Any) -> None:
-        self.expression = expression
-
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **_: Any) -> Any:
-        if any(isinstance(x, np.ndarray) and x.ndim for x in inputs):
-            return getattr(ufunc, method)(*(np.asarray(x, object) for x in inputs))
-        if ufunc.__name__ not in _FUNCTIONS or method != "__call__":
-            _refuse(f"cannot use np.{ufunc.__name__}. {_ADVICE}")
-        return Term(_FUNCTIONS[ufunc.__name__](*map(_expression, inputs)))
-
-    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
-        if function is np.clip and len(args) == 3:
-            return np.minimum(np.maximum(args[0], args[1]), args[2])
-        if function is not np.where:
-            _refuse(f"cannot use np.{function.__name__}. {_ADVICE}")
-        return Term(Where(*map(_expression, args)))
-
-    def __bool__(self) -> bool:
-        return _refuse(
-            "cannot use `if`, `and`, max or min on x. Write np.where(x[0] > 0.5, a, b), & or np.maximum."
-        )
-
-    def __float__(self) -> float:
-        return _refuse("cannot turn x into a number, as the math module does. Write np.sin for math.sin.")
-
-    def __getattr__(self, name: str) -> Any:
-        # NumPy applies np.sin to an array of objects by calling each one's .sin().
-        if name not in _FUNCTIONS:
-            raise AttributeError(f"x[k] has no .{name}")
-        return lambda *others: getattr(np, name)(self, *others)
-
-    def _sympy_(self) -> Any:
-        return self.expression
-
-
-class Read(NamedTuple):
-    """One value that a rule reads."""
-
-    argument: int
-    offset: tuple[int, ...]
-
-
-class _Field:
-    def __init__(self, name: str, argument: int, reads: dict[Any, Read]) -> None:
-        self._name, self._argument, self._reads = name, argument, reads
-
-    def __getitem__(self, index: Any) -> Term:
-        offset = index if isinstance(index, tuple) else (index,)
-        name, whole = self._name, all(isinstance(k, int | np.integer) for k in offset)
-        if len(offset) > 2 or not whole or any(abs(int(k)) > MAX_REACH for k in offset):
-            _refuse(f"must read {name}[k] or {name}[j, k], with whole numbers within ±{MAX_REACH}")
-        symbol = sympy.Symbol(f"{self._name}[{', '.join(map(str, offset))}]", real=True)
-        self._reads[symbol] = Read(self._argument, tuple(map(int, offset)))
-        return Term(symbol)
-
-    def _whole(self, *_: Any, **__: Any) -> Any:
-        _refuse(f"is for one site: write {self._name}[0] for its own value, and {self._name}[1] for the next")
-
-    __iter__ = __len__ = __array_ufunc__ = __array_function__ = __abs__ = __neg__ = __pow__ = _whole
-    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __mod__ = _whole
+_RETRACED_NODES = 2000  # a rule is traced again up to 20 times, to see whether it changes
 
 
 class Traced(NamedTuple):
-    expressions: list[Any]  # one for each field
-    reads: dict[Any, Read]  # by symbol; the fields are the first arguments, and the noises follow
+    tape: Recorder
+    values: list[int]  # the place of each field's result
     noises: int
+
+
+def _call(rule: Callable[..., Any], names: list[str], per_site: bool, timed: bool) -> Traced:
+    tape, noises = Recorder(per_site), [name for name in names if name.startswith("noise")]
+    fields = [name for name in names if name not in noises]
+    given: dict[str, Term] = {fields.pop(): Term(tape, tape.put("time", 0, ()))} if timed else {}
+    for kind, group in (("field", fields), ("noise", noises)):
+        given |= {name: Field(tape, kind, index) for index, name in enumerate(group)}
+    try:
+        result = rule(*(given[name] for name in names))
+        several = isinstance(result, tuple | list) or (isinstance(result, np.ndarray) and result.ndim)
+        results = list(result) if several else [result]
+        if len(results) != len(fields) or not fields:
+            refuse(
+                f"must return one value for each of its fields ({', '.join(fields)}); got {len(results)}. "
+                "Each variable is an argument, as in lambda x, v, t: (v, -x); t or time comes last."
+            )
+        return Traced(tape, [tape.term(value).place for value in results], len(noises))
+    except ParameterError:
+        raise
+    except (TypeError, AttributeError, ArithmeticError, ValueError, NameError, NotImplementedError) as error:
+        return refuse(f"could not be followed ({error}). {ADVICE}")
+
+
+def _generators(rule: Callable[..., Any]) -> bytes:
+    """The state of every random generator that the rule is seen to have."""
+    near: list[Any] = list(getattr(rule, "__defaults__", None) or ())
+    with contextlib.suppress(TypeError, ValueError):
+        near += [x for scope in inspect.getclosurevars(rule)[:2] for x in scope.values()]
+    own = [x for x in near if isinstance(x, np.random.Generator | np.random.RandomState)]
+    return pickle.dumps([np.random.get_state(), random.getstate(), own])
 
 
 def trace(rule: Callable[..., Any]) -> Traced:
     """Arguments are fields, or noises if their names start with "noise". One with a default is neither."""
     if not callable(rule):
-        _refuse(f"must be a function, such as lambda x: 4 * x[0] * (1 - x[0]); got {rule!r}")
+        refuse(f"must be a function, such as lambda x: 4 * x * (1 - x); got {rule!r}")
     names = [name for name, p in inspect.signature(rule).parameters.items() if p.default is p.empty]
-    fields, reads = [name for name in names if not name.startswith("noise")], dict[Any, Read]()
-    order = fields + [name for name in names if name not in fields]
-    # The names are ours, so that the expression does not depend on what the user called its arguments.
-    labels = [*"xyzuvw"[: len(fields)], *(f"x{i}" for i in range(6, len(fields)))]
-    labels += [f"noise{i or ''}" for i in range(len(order) - len(fields))]
-    try:
-        result = rule(*(_Field(labels[order.index(name)], order.index(name), reads) for name in names))
-    except (TypeError, AttributeError, ArithmeticError) as error:
-        _refuse(f"could not be followed ({error}). {_ADVICE}")
-    several = isinstance(result, tuple | list) or (isinstance(result, np.ndarray) and result.ndim)
-    results = list(result) if several else [result]
-    if len(results) != len(fields) or not fields:
-        _refuse(f"must return one value for each of its fields ({', '.join(fields)}); got {len(results)}")
-    expressions = [_expression(value) for value in results]
-    for kind, name in _FROM_SYMPY.items():
-        expressions = [e.replace(kind, _FUNCTIONS[name]) for e in expressions]
-    used = set().union(*(e.free_symbols for e in expressions))
-    if stray := used - reads.keys():
-        _refuse(f"must give {min(map(str, stray))} a number")
-    if len({len(read.offset) for read in reads.values()}) > 1:
-        _refuse("must give every site one index, for a ring, or two, for a square")
-    kept = {symbol: reads[symbol] for symbol in sorted(used or reads, key=str)}
-    return Traced(expressions, kept, len(order) - len(fields))
+    fields, before = [name for name in names if not name.startswith("noise")], _generators(rule)
+    clocks = (False, True) if len(fields) > 1 and fields[-1] in ("t", "time") else (False,)
+    # np.sum(weights * x[0]) has terms, and r * x[0] a value for each site: take the reading that fits.
+    *trials, last = [(per_site, timed) for per_site in (False, True) for timed in clocks]
+    for reading in trials:
+        with contextlib.suppress(ParameterError):
+            traced = _call(rule, names, *reading)
+            break
+    else:
+        traced = _call(rule, names, *(reading := last))
+
+    def record(found: Traced) -> Any:
+        return found.tape.nodes, found.values, [array.tobytes() for array in found.tape.arrays]
+
+    size = len(traced.tape.nodes) + sum(array.size for array in traced.tape.arrays) // 100
+    again = (_call(rule, names, *reading) for _ in range(max(1, min(20, _RETRACED_NODES // size))))
+    if _generators(rule) != before or any(record(other) != record(traced) for other in again):
+        refuse(
+            "changes from call to call, and would be frozen at one draw. For noise, give a Map an argument "
+            "named noise, which is uniform in (0, 1): lambda x, noise: (3.6 + 0.4 * noise) * x * (1 - x)"
+        )
+    if len(traced.tape.dims) > 1:
+        refuse("must give every site one index, for a ring, or two, for a square")
+    return traced
+
+
+def slopes(tape: Recorder, result: int) -> dict[Node, int]:
+    """The place of a result's derivative by each field that it reads, by the chain rule run backwards."""
+    order, varies, tame = tape.needed(result), set[int](), dict[int, bool]()
+    for place in order:
+        if tape.nodes[place].name == "field" or varies.intersection(tape.nodes[place].inputs):
+            varies.add(place)
+
+    def is_tame(place: int) -> bool:  # finite wherever the state is, so that a plain product will do
+        for k in tape.needed(place) if place not in tame else ():
+            node = tape.nodes[k]
+            safe = node.name in ("add", "subtract", "multiply", "negative", "sin", "cos") or not node.inputs
+            tame[k] = safe and all(tame[i] for i in node.inputs) and np.isfinite(tape.value(k) or 0)
+        return tame[place]
+
+    def times(a: int, b: int) -> int:
+        if tape.value(a) == 1 or tape.value(b) == 1:
+            return b if tape.value(a) == 1 else a
+        plain = (is_tame(a) and is_tame(b)) or any(0 < abs(tape.value(k) or 0) < np.inf for k in (a, b))
+        return tape.put("multiply" if plain else "chain", a, b)
+
+    found = {result: tape.number(1)}
+    for place in order[::-1]:
+        name, inputs = tape.nodes[place].name, tape.nodes[place].inputs
+        if inputs and place in found and place in varies:
+            partials = SLOPES[name](*(Term(tape, k) for k in (place, *inputs)))
+            for k, partial in zip(inputs, partials, strict=True):
+                if k in varies and tape.value(factor := tape.term(partial).place) != 0:
+                    part = times(found[place], factor)
+                    found[k] = tape.put("add", found[k], part) if k in found else part
+    return {
+        tape.nodes[k]: d for k, d in found.items() if tape.nodes[k].name == "field" and tape.value(d) != 0
+    }
+
+
+_ARITHMETIC: dict[str, Any] = {"add": operator.add, "subtract": operator.sub, "multiply": operator.mul}
+_ARITHMETIC |= {"divide": operator.truediv, "power": operator.pow, "negative": operator.neg}
+
+
+def formula(traced: Traced, dim: int, places: list[int]) -> str:
+    """Some results as text. The names are ours, so that it does not depend on those of the arguments."""
+    shown, lengths = dict[int, Any](), dict[int, int]()
+    for place in traced.tape.needed(*places):
+        (name, arguments), inputs = traced.tape.nodes[place], traced.tape.nodes[place].inputs
+        lengths[place] = 1 + sum(lengths[k] for k in inputs)
+        if lengths[place] > 2000:
+            return "a long formula"
+        if (number := traced.tape.value(place)) is not None:
+            small = abs(number) < 1000 and number.is_integer()
+            shown[place] = sympy.Integer(int(number)) if small else sympy.Float(number, 17)
+        elif inputs:
+            shown[place] = (_ARITHMETIC.get(name) or sympy.Function(name))(*(shown[k] for k in inputs))
+        else:
+            index, offset = arguments
+            label = "xyzuvw"[index] if name == "field" and index < 6 else f"{name}{index or ''}"
+            label += f"[{', '.join(map(str, offset or (0,) * dim))}]" * (name in ("field", "noise"))
+            shown[place] = sympy.Symbol(label)
+    text = "; ".join(str(shown[place]) for place in places)
+    return re.sub(r"\d+\.\d+(e[-+]\d+)?", lambda number: repr(float(number[0])), text)

@@ -13,12 +13,11 @@ _SHARED = ("parameters.py", "machine/*.py", "runs/*.py", "measure/*.py", "vector
 
 @cache
 def code_version(*modules: str) -> str:
-    """A hash of these modules' folders and of the shared ones. Imports point down, so that is all they use."""
+    """A hash of these modules' folders and of the shared ones, which is all that they can import."""
     own = (f"{module.split('.')[1]}/*.py" for module in modules if module.startswith("hopping."))
     paths = sorted({path for pattern in (*_SHARED, *own) for path in _PACKAGE.glob(pattern)})
-    return hashlib.sha256("".join(path.read_text(encoding="utf-8") for path in paths).encode()).hexdigest()[
-        :16
-    ]
+    sources = "".join(path.read_text(encoding="utf-8") for path in paths)
+    return hashlib.sha256(sources.encode()).hexdigest()[:16]
 
 
 def cache_folder() -> Path | None:

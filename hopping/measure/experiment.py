@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import warnings
 from collections.abc import Callable
 from typing import Any, ClassVar, TypeVar
 
@@ -18,7 +19,11 @@ REPLICA_COUNT = Number(int, 2, 1e5)
 _MAX_STORED_BINS = 10**8  # replicas × n: the histograms then take under 2 GB
 _LONGEST_DEFAULT_WARMUP_HOURS = 1.0
 
-R = TypeVar("R")
+R = TypeVar("R", bound="Result")
+
+
+class RunWarning(UserWarning):
+    """A run's own checks found a reason to doubt its result. The message names the cause and the cure."""
 
 
 def default_warmup(n: int) -> int:
@@ -58,6 +63,25 @@ class Experiment:
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         raise NotImplementedError
 
+    def bearable_warmup(self, rounds: int) -> int:
+        """The default warm-up, unless so many of them in a row would take hours."""
+        needed = self.warmup()
+        if (hours := needed * self.seconds_per_step() * rounds / 3600) > _LONGEST_DEFAULT_WARMUP_HOURS:
+            raise ParameterError(
+                f"the default warmup for n = {self.parameters['n']} is {needed:.3g} steps a replica, about "
+                f"{hours:,.0f} hours here. Pass warmup={needed} to accept that, or a shorter warmup, whose "
+                "result is marked as not stationary."
+            )
+        return needed
+
+    def cautions(self, arrays: Arrays) -> list[str]:
+        """Reasons to doubt the result. They come from the replicas' arrays, and so from the store too."""
+        return []
+
+    def are_alike(self, arrays: Arrays) -> bool:
+        """Whether the replicas are copies of each other, whose scatter is no error bar."""
+        return False
+
     def run(
         self,
         result: Callable[[dict[str, Any], Arrays, bool], R],
@@ -73,18 +97,16 @@ class Experiment:
             raise ParameterError(
                 f"replicas must be from 2 to {limit} for n = {n} and {self.unit} = {steps}; got {count}"
             )
-        needed = self.warmup()
-        hours = needed * self.seconds_per_step() * math.ceil(count / worker_count(execution)) / 3600
-        if warmup is None and hours > _LONGEST_DEFAULT_WARMUP_HOURS:
-            raise ParameterError(
-                f"the default warmup for n = {n} is {needed:.3g} steps a replica, about {hours:,.0f} hours "
-                f"here. Pass warmup={needed} to accept that, or a shorter warmup, whose result is "
-                "marked as not stationary."
-            )
-        warmup = needed if warmup is None else Number(int, 0, 1e18)("warmup", warmup)
+        rounds = math.ceil(count / worker_count(execution))
+        warmup = self.bearable_warmup(rounds) if warmup is None else Number(int, 0, 1e18)("warmup", warmup)
         shares = [steps // count + (index < steps % count) for index in range(count)]
         parameters = self.parameters | {self.unit: steps, "warmup": warmup, "replicas": count, "seed": seed}
-        return result(parameters, execute(self, warmup, shares, seed, execution), warmup >= needed)
+        arrays = execute(self, warmup, shares, seed, execution)
+        found = result(parameters, arrays, warmup >= self.warmup())
+        found.cautions, found.independent = self.cautions(arrays), not self.are_alike(arrays)
+        for caution in found.cautions:
+            warnings.warn(caution, RunWarning, stacklevel=3)
+        return found
 
 
 class Result:
@@ -97,10 +119,17 @@ class Result:
         self.parameters = parameters
         #: False if the warm-up was shorter than the default.
         self.stationary = stationary
+        #: What the run's own checks found amiss, one line each.
+        self.cautions: list[str] = []
+        #: False if the replicas were all alike. The errors are then NaN.
+        self.independent = True
         self._arrays = arrays
 
+    def _checked(self, estimate: Estimate) -> Estimate:
+        return estimate if self.independent else Estimate(estimate.value, math.nan)
+
     def _ratio(self, numerator: str, denominator: str) -> Estimate:
-        return jackknife(np.divide, self._arrays[numerator], self._arrays[denominator])
+        return self._checked(jackknife(np.divide, self._arrays[numerator], self._arrays[denominator]))
 
     def _rows(self) -> list[tuple[str, Any]]:
         raise NotImplementedError
@@ -110,7 +139,7 @@ class Result:
             f"{name} = {value:.7g}" if isinstance(value, float) else f"{name} = {value}"
             for name, value in self.parameters.items()
         )
-        rows = self._rows()
+        rows = self._rows() + [("caution", caution) for caution in self.cautions]
         if not self.stationary:
             rows.append(("caution", "not stationary: the warm-up was shorter than the default"))
         return Table(["quantity", "value"], rows, f"{self._title}: {settings}")

@@ -14,6 +14,7 @@ from .experiment import Result
 from .rates import ShortRunError
 
 BINS, _PER_OCTAVE = 128, 4  # the last bin ends at the system's longest side
+_GOLDEN = 0.6180339887498949
 
 
 @inline
@@ -29,8 +30,15 @@ def count_lattice_jump(counts: np.ndarray, start: int, end: int, side: int, dim:
         apart = abs(start % side - end % side)
         squared += min(apart, side - apart) ** 2
         start, end = start // side, end // side
-    count_jump(counts, math.sqrt(squared) + (counts[BINS] * 0.6180339887498949) % 1.0 - 0.5, side)
+    count_jump(counts, math.sqrt(squared) + (counts[BINS] * _GOLDEN) % 1.0 - 0.5, side)
     counts[BINS] += 1  # an extra entry, to step the spread by the golden ratio
+
+
+def jump_bins(lengths: np.ndarray, side: float, seen: int) -> np.ndarray:
+    """The bins of many jumps, after `seen` others. If the side is an int, lengths are spread as on a lattice."""
+    if isinstance(side, int):
+        lengths = lengths + ((seen + np.arange(len(lengths))) * _GOLDEN) % 1.0 - 0.5
+    return np.clip(BINS + _PER_OCTAVE * np.log2(lengths / side), 0, BINS - 1).astype(int)
 
 
 class Jumps:
@@ -132,12 +140,12 @@ class SurfaceRun(Result):
     @property
     def squared_width(self) -> Estimate:
         """W², the variance of the heights or log amplitudes across the system, averaged over time."""
-        return Estimate.of_mean(self._arrays["width"])
+        return self._checked(Estimate.of_mean(self._arrays["width"]))
 
     @property
     def longest_wave(self) -> Estimate:
         """The mean squared amplitude of the heights' longest wave. Unlike W², it ignores local noise."""
-        return Estimate.of_mean(self._arrays["wave"])
+        return self._checked(Estimate.of_mean(self._arrays["wave"]))
 
     def _rows(self) -> list[tuple[str, Any]]:
         return [("squared width W²", self.squared_width), ("peak", self.jumps)]

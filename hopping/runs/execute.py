@@ -109,6 +109,11 @@ def _on_executor(replicas: list[Replica], executor: Any, tick: Callable[[int], N
             yield replica, arrays
     except (CancelledError, BrokenExecutor) as error:
         raise ConnectionError("the scheduler or its workers went away; finished replicas are kept") from error
+    except Exception as error:
+        if type(error).__name__ != "KilledWorker":  # by name, since Dask is optional
+            raise
+        cause = "workers died again and again on one replica, perhaps for lack of memory"
+        raise ConnectionError(f"{cause}; finished replicas are kept") from None
     finally:
         for future in futures:
             future.cancel()

@@ -1,34 +1,93 @@
 """Benettin's method: a frame of tangent vectors, re-orthonormalised as it goes."""
 
-import math
-from collections.abc import Callable
+import contextlib
 from functools import partial
-from typing import Any, NamedTuple, Protocol, Unpack
+from typing import Any, Protocol, Unpack
 
 import numpy as np
 
-from ..machine.jit import inline
+from ..machine.blas import one_thread
 from ..measure.estimates import Estimate, jackknife
 from ..measure.experiment import Experiment, Timed
 from ..parameters import STEPS, Number, ParameterError, renamed
 from ..runs.execute import Execution
-from ..runs.replica import Arrays, Schedule, Step
+from ..runs.replica import Arrays, Schedule
+from .frame import Frame, new_frame
 
-# The frame is re-orthonormalised once an entry has grown this much. Its condition number is about
-# the square, so a larger value saves factorisations and costs digits of the small exponents.
-MAX_GROWTH = 1e3
-# A vector that shrinks by more than this on being orthogonalised has under three good digits left.
-_MAX_CANCELLATION = 1e13
 # Rounding may spoil a vector at this share of the steps. Each time costs ln R_ii an error of order one.
 _TOLERATED_LOSS = 1e-3
-_MAX_ENTRIES = 2**22  # of a frame; each factorisation visits them all
+_MAX_ENTRIES = 2 * 10**7  # of a frame
 
 
-class Frame(NamedTuple):
-    vectors: np.ndarray  # [coordinate, vector]
-    stretch: np.ndarray  # the sum of ln R_ii
-    lost: np.ndarray  # how often R_ii was only rounding
-    work: np.ndarray
+class Carrier(Protocol):
+    """A trajectory that pushes a frame forward. The same generator must give the same trajectory."""
+
+    @property
+    def frame(self) -> Frame: ...
+    @property
+    def sites(self) -> np.ndarray: ...  # [part, site]: the coordinates that belong to each site
+    @property
+    def side(self) -> float: ...  # the longest
+    def time(self) -> float: ...
+    def advance(self, count: int) -> None: ...
+    def look(self, count: int) -> None: ...  # advance, and leave the frame orthonormal, as of that instant
+    def coordinates(self) -> np.ndarray: ...
+    def whereabouts(self) -> Any: ...  # what `distances` needs to know of this instant
+    def levels(self, squares: np.ndarray) -> np.ndarray: ...  # from [sample, part, site, vector], less `part`
+    def distances(self, places: list[Any], sample: Any, old: Any, new: Any) -> np.ndarray: ...  # 0: no jump
+
+
+class FrameExperiment(Experiment):
+    """What a system gives to have a spectrum and vectors: a carrier, and what to say if rounding wins."""
+
+    count: int
+
+    def carrier(self, rng: np.random.Generator, sampled: bool = False, covariant: bool = False) -> Carrier:
+        raise NotImplementedError
+
+    def refusal(self) -> str:
+        raise NotImplementedError
+
+    def sweep(self) -> float:
+        """The steps in the unit of time of a rate of jumps."""
+        return self.parameters["n"]
+
+    def interval(self) -> int:
+        """The default number of steps between samples."""
+        return max(1, self.parameters["n"] // 4)
+
+    def inspect(self, carrier: Any, schedule: Schedule, finished: bool) -> Arrays:
+        """Check the trajectory, after the warm-up and at the end."""
+        return {}
+
+    def check(self, frame: Frame, done: int, planned: int) -> None:
+        allowed = min(20 + 10 * _TOLERATED_LOSS * done, _TOLERATED_LOSS * planned)
+        if frame.lost.max() > allowed or not np.isfinite(frame.stretch).all():
+            raise ParameterError(self.refusal())
+
+    def chunk(self) -> int:
+        return max(1, min(1 << 14, int(0.2 / self.seconds_per_step())))
+
+    def run_frame(self, carrier: Carrier, schedule: Schedule, steps: int, done: int = 0) -> None:
+        """Take some steps, of which the last leaves the frame orthonormal."""
+        end = done + steps
+
+        def guarded(count: int) -> None:
+            nonlocal done
+            (carrier.look if (done := done + count) == end else carrier.advance)(count)
+            self.check(carrier.frame, done, schedule.warmup + schedule.steps)
+
+        schedule.run(guarded, self.chunk(), steps) if steps else carrier.look(0)
+
+    def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
+        with one_thread():
+            carrier = self.carrier(rng)
+            self.run_frame(carrier, schedule, schedule.warmup)
+            self.inspect(carrier, schedule, finished=False)
+            carrier.frame.stretch[:], start = 0, carrier.time()
+            self.run_frame(carrier, schedule, schedule.steps, schedule.warmup)
+            found = {"stretch": carrier.frame.stretch.copy(), "time": carrier.time() - start}
+            return {"steps": schedule.steps} | found | self.inspect(carrier, schedule, finished=True)
 
 
 def check_count(count: int, dimension: int, n: int) -> None:
@@ -36,58 +95,18 @@ def check_count(count: int, dimension: int, n: int) -> None:
     Number(int, 1, most, why=f" for n = {n}, so that the vectors fit in memory")("count", count)
 
 
-def new_frame(dimension: int, count: int, rng: np.random.Generator) -> Frame:
-    vectors = np.eye(count) if count == dimension else rng.normal(0, dimension**-0.5, (dimension, count))
-    return Frame(vectors, np.zeros(count), np.zeros(count, np.int64), np.zeros((2, count)))
+def first_frame(
+    dimension: int, count: int, rng: np.random.Generator, sampled: bool, covariant: bool
+) -> Frame:
+    """A whole frame leaves the generator alone. If sampled it is turned, so that its vectors come in order."""
+    if count < dimension:
+        return new_frame(rng.normal(0, dimension**-0.5, (dimension, count)), covariant)
+    turned = np.linalg.qr(np.random.default_rng(0).normal(size=(count, count)))[0] if sampled else None
+    return new_frame(np.eye(count) if turned is None else np.ascontiguousarray(turned), covariant)
 
 
-def measure_frame(
-    frame: Frame, clock: Callable[[], float], advance: Step, chunk: int, schedule: Schedule, refusal: str
-) -> Arrays:
-    """Warm up and measure. Raises `refusal` once rounding has taken the small exponents."""
-    done, planned = 0, schedule.warmup + schedule.steps
-
-    def guarded(count: int) -> None:
-        nonlocal done
-        advance(count)
-        allowed = min(20 + 10 * _TOLERATED_LOSS * (done := done + count), _TOLERATED_LOSS * planned)
-        if frame.lost.max() > allowed or not np.isfinite(frame.stretch).all():
-            raise ParameterError(refusal)
-
-    for steps in (schedule.warmup, schedule.steps):
-        frame.stretch[:], time = 0, clock()
-        schedule.run(guarded, chunk, steps)
-    return {"steps": schedule.steps, "stretch": frame.stretch, "time": clock() - time}
-
-
-@inline
-def orthonormalise(frame: Frame) -> None:
-    """Modified Gram-Schmidt on the columns, arranged so that every inner loop runs along a row."""
-    vectors, stretch, lost, work = frame
-    size, count = vectors.shape
-    lengths2, overlap = work[0], work[1]
-    lengths2[:] = 0
-    for row in range(size):
-        for m in range(count):
-            lengths2[m] += vectors[row, m] ** 2
-    for column in range(count):
-        later = overlap[column:]
-        later[:] = 0
-        for row in range(size):
-            entries = vectors[row, column:]
-            first = entries[0]
-            for m in range(len(later)):
-                later[m] += first * entries[m]
-        length = math.sqrt(later[0])
-        stretch[column] += math.log(length)
-        lost[column] += not lengths2[column] < later[0] * _MAX_CANCELLATION**2
-        for row in range(size):
-            entries = vectors[row, column:]
-            first = entries[0]
-            share = first / later[0]
-            for m in range(len(later)):
-                entries[m] -= share * later[m]
-            entries[0] = first / length
+def factorisation_seconds(dimension: int, count: int) -> float:
+    return 1e-9 * dimension * count * (3 + count / 15)
 
 
 class Spectrum(Timed):
@@ -111,7 +130,24 @@ class Spectrum(Timed):
     def entropy(self) -> Estimate:
         """The sum of the positive exponents found: the Kolmogorov–Sinai entropy, if that is all of them."""
         stretch = self._arrays["stretch"]
-        return jackknife(np.divide, stretch[:, stretch.sum(axis=0) > 0].sum(axis=1), self._arrays["time"])
+        positive = stretch[:, stretch.sum(axis=0) > 0].sum(axis=1)
+        return self._checked(jackknife(np.divide, positive, self._arrays["time"]))
+
+    @property
+    def kaplan_yorke(self) -> Estimate:
+        """The Kaplan–Yorke dimension: how many exponents it takes, with a fraction, for their sum to be 0."""
+        stretch = self._arrays["stretch"][:, self._order()]
+        if not self._last and stretch.sum() >= 0 or len(stretch.T) < self._last:
+            raise ParameterError("count must reach far enough for the exponents' sum to be negative")
+        # A sum that is 0, as for a gas or a flow's cycle, comes out of a finite run with either sign.
+        slack = min(3.0, 0.01 * np.abs(stretch.mean(axis=0)).max())
+
+        def dimension(mean: np.ndarray) -> float:
+            sums = np.cumsum(mean)
+            whole = np.count_nonzero(np.maximum.accumulate(sums[::-1]) >= -slack)
+            return whole + (max(sums[whole - 1], 0) / -mean[whole] if 0 < whole < len(mean) else 0.0)
+
+        return self._checked(jackknife(dimension, stretch))
 
     @property
     def pair_sums(self) -> Estimate:
@@ -120,19 +156,28 @@ class Spectrum(Timed):
             raise ParameterError("count must be left out for pair_sums, which need both ends of the spectrum")
         stretch = self._arrays["stretch"][:, self._order()]
         sums = (stretch + stretch[:, ::-1])[:, : stretch.shape[1] // 2]
-        return jackknife(np.divide, sums, self._arrays["time"])
+        return self._checked(jackknife(np.divide, sums, self._arrays["time"]))
 
     def _rows(self) -> list[tuple[str, Any]]:
         rows = [(f"λ({number})", exponent) for number, exponent in enumerate(self.exponents, 1)]
-        if self._last < 2:
-            return rows
-        return [*rows[:-1], (f"λ({self._last})", rows[-1][1]), (f"λ(1) + λ({self._last})", self.pair_sums[0])]
+        if self._last > 1:
+            rows[-1:] = (f"λ({self._last})", rows[-1][1]), (f"λ(1) + λ({self._last})", self.pair_sums[0])
+        with contextlib.suppress(ParameterError):
+            rows.append(("Kaplan–Yorke dimension", self.kaplan_yorke))
+        return rows
 
 
 class HasSpectrum(Protocol):
     @property
     def dimension(self) -> int: ...
-    def spectrum_experiment(self, count: int) -> Experiment: ...
+    def spectrum_experiment(self, count: int) -> FrameExperiment: ...
+
+
+def frame_experiment(system: HasSpectrum, count: int | None) -> FrameExperiment:
+    if not hasattr(system, "spectrum_experiment"):
+        raise ParameterError(f"system must be a Channel, a Box, a Map or a Flow; got {system!r}")
+    size = system.dimension
+    return system.spectrum_experiment(size if count is None else Number(int, 1, size)("count", count))
 
 
 @renamed(channel="system", collisions="steps")
@@ -149,17 +194,13 @@ def lyapunov_spectrum(
     """The first ``count`` exponents of a system, or all of them, by Benettin's method.
 
     A gas's ``steps`` are collisions. The first two arguments also answer to ``channel`` and ``collisions``.
-    Raises
-    :class:`ParameterError` if rounding would spoil the small exponents, as in a very thin gas.
+    Raises :class:`ParameterError` if rounding would spoil the small exponents, as in a very thin gas.
 
     >>> hopping.lyapunov_spectrum(hopping.Channel(n=4, d=1), 10**4).exponents.shape
     (16,)
     >>> hopping.lyapunov_spectrum(hopping.Box(n=16), 10**4, count=3).exponents.shape
     (3,)
     """
-    if not hasattr(system, "spectrum_experiment"):
-        raise ParameterError(f"system must be a Channel, a Box, a Map or a Flow; got {system!r}")
-    size, steps = system.dimension, STEPS("steps", steps)
-    count = size if count is None else Number(int, 1, size)("count", count)
-    result = partial(Spectrum, last=size * (count == size))
-    return system.spectrum_experiment(count).run(result, steps, seed, warmup, replicas, execution)
+    experiment = frame_experiment(system, count)
+    result = partial(Spectrum, last=system.dimension * (experiment.count == system.dimension))
+    return experiment.run(result, STEPS("steps", steps), seed, warmup, replicas, execution)

@@ -1,0 +1,130 @@
+"""A rule as a list of NumPy operations, in the user's own order. Nothing is rearranged: doubles would mind."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+LEAVES = ("number", "field", "noise", "array", "time")
+CONDITIONS = {"greater": ">", "greater_equal": ">=", "less": "<", "less_equal": "<=", "equal": "=="}
+CONDITIONS["not_equal"] = "!="
+LOGIC = {"logical_and": "&", "logical_or": "|", "logical_xor": "^"}
+ROUNDINGS = ("floor", "ceil", "trunc", "rint", "sign", "floor_divide")
+
+# Each operation's derivatives by its arguments, given its result y.
+SLOPES: dict[str, Callable[..., tuple[Any, ...]]] = {
+    "add": lambda y, a, b: (1, 1),
+    "subtract": lambda y, a, b: (1, -1),
+    "multiply": lambda y, a, b: (b, a),
+    "divide": lambda y, a, b: (1 / b, -y / b),
+    "power": lambda y, a, b: (np.where(b == 0, 0, b * a ** (b - 1)), np.where(y == 0, 0, y * np.log(a))),
+    "remainder": lambda y, a, b: (1, -(a // b)),
+    "fmod": lambda y, a, b: (1, -np.rint((a - y) / b)),
+    "negative": lambda y, a: (-1,),
+    "absolute": lambda y, a: (np.where(a < 0, -1, 1),),
+    "maximum": lambda y, a, b: (a > b, a <= b),
+    "minimum": lambda y, a, b: (a <= b, a > b),
+    "where": lambda y, condition, a, b: (0, condition != 0, condition == 0),
+    "sqrt": lambda y, a: (0.5 / y,),
+    "cbrt": lambda y, a: (1 / (3 * y * y),),
+    "hypot": lambda y, a, b: (a / y, b / y),
+    "exp": lambda y, a: (y,),
+    "exp2": lambda y, a: (y * math.log(2),),
+    "expm1": lambda y, a: (np.exp(a),),
+    "log": lambda y, a: (1 / a,),
+    "log1p": lambda y, a: (1 / (1 + a),),
+    "log2": lambda y, a: (1 / (a * math.log(2)),),
+    "log10": lambda y, a: (1 / (a * math.log(10)),),
+    "logaddexp": lambda y, a, b: (np.exp(a - y), np.exp(b - y)),
+    "sin": lambda y, a: (np.cos(a),),
+    "cos": lambda y, a: (-np.sin(a),),
+    "tan": lambda y, a: (1 + y * y,),
+    "sinh": lambda y, a: (np.cosh(a),),
+    "cosh": lambda y, a: (np.sinh(a),),
+    "tanh": lambda y, a: (1 / np.cosh(a) ** 2,),  # 1 − y² would be 0 beyond a = 19
+    "arcsin": lambda y, a: (1 / np.sqrt((1 - a) * (1 + a)),),
+    "arccos": lambda y, a: (-1 / np.sqrt((1 - a) * (1 + a)),),
+    "arctan": lambda y, a: (1 / (1 + a * a),),
+    "arctan2": lambda y, a, b: (b / np.hypot(a, b) / np.hypot(a, b), -a / np.hypot(a, b) / np.hypot(a, b)),
+    "arcsinh": lambda y, a: (1 / np.hypot(1, a),),
+    "arccosh": lambda y, a: (1 / np.sinh(y),),
+    "arctanh": lambda y, a: (1 / ((1 - a) * (1 + a)),),
+    "erf": lambda y, a: (2 / math.sqrt(math.pi) * np.exp(-a * a),),
+    "erfc": lambda y, a: (-2 / math.sqrt(math.pi) * np.exp(-a * a),),
+    **dict.fromkeys((*CONDITIONS, *LOGIC, *ROUNDINGS), lambda y, *arguments: (0,) * len(arguments)),
+}
+
+
+class Node(NamedTuple):
+    """An operation on earlier nodes, or a leaf: a number's text, or an index with an offset in sites."""
+
+    name: str
+    arguments: tuple[Any, ...]
+
+    @property
+    def inputs(self) -> tuple[int, ...]:
+        return () if self.name in LEAVES else self.arguments
+
+
+def calculate(name: str, *values: Any) -> Any:
+    with np.errstate(all="ignore"):
+        if name == "chain":  # a product in the chain rule, where a branch not taken may be infinite
+            return np.where((values[0] == 0) | (values[1] == 0), 0.0, values[0] * values[1])
+        return np.asarray(getattr(special if name.startswith("erf") else np, name)(*values), float)
+
+
+def evaluate(nodes: Iterable[Node], leaves: Mapping[Node, Any]) -> list[Any]:
+    """The value of every node, in NumPy."""
+    values: list[Any] = []
+    for node in nodes:
+        if node.name in LEAVES:
+            values.append(np.float64(node.arguments[0]) if node.name == "number" else leaves[node])
+        else:
+            values.append(calculate(node.name, *(values[k] for k in node.inputs)))
+    return values
+
+
+class Tape:
+    def __init__(self) -> None:
+        self.nodes: list[Node] = []
+        self._places: dict[Node, int] = {}
+
+    def put(self, name: str, *arguments: Any) -> int:
+        """Record a node, unless it is there already, and return its place."""
+        if name not in LEAVES:
+            numbers = [self.value(k) for k in arguments]
+            if None not in numbers:
+                return self.number(calculate(name, *numbers))
+            if name == "where" and numbers[0] is not None:
+                return arguments[1 if numbers[0] else 2]
+            if name in ("add", "multiply") and numbers[1] is not None:  # exact, and names a rule one way
+                arguments = arguments[::-1]
+        if (node := Node(name, arguments)) not in self._places:
+            self._places[node] = len(self.nodes)
+            self.nodes.append(node)
+        return self._places[node]
+
+    def number(self, value: Any) -> int:
+        return self.put("number", repr(float(value)))
+
+    def value(self, place: int) -> Any:
+        """The number at a place, or None if it varies."""
+        name, arguments = self.nodes[place]
+        return np.float64(arguments[0]) if name == "number" else None
+
+    def needed(self, *places: int) -> list[int]:
+        """These places and all that they depend on, each after its inputs, in an order fixed by the rule."""
+        order: dict[int, None] = {}
+        stack = list(places[::-1])
+        while stack:
+            if waiting := [k for k in self.nodes[stack[-1]].inputs if k not in order]:
+                stack.append(waiting[0])
+            else:
+                order[stack.pop()] = None
+        return list(order)
+
+    def reads(self, *places: int) -> list[Node]:
+        """The values of fields that these places depend on."""
+        return [self.nodes[k] for k in self.needed(*places) if self.nodes[k].name == "field"]
