@@ -24,13 +24,15 @@ sphinx:
       - sphinx_external_toc
       - sphinx_multitoc_numbering
       - sphinxcontrib.bibtex
-      - tools.pages
+      - sphinx_reredirects
+      - tools.pages.extension
     autodoc_member_order: bysource
     autodoc_typehints: signature
     autodoc_preserve_defaults: true
     python_maximum_signature_line_length: 80
     toc_object_entries_show_parents: hide
-    html_math_renderer: mathml
+    html_math_renderer: drawn
+    nb_merge_streams: true
     bibtex_default_style: plain
     html_copy_source: false
     html_extra_path: [_extra]

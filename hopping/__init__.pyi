@@ -3,22 +3,26 @@ from .bricks import (
     BrickRun as BrickRun,
     ChainRun as ChainRun,
     ClockRun as ClockRun,
+    GaussianRun as GaussianRun,
     Pile as Pile,
     chain_cover as chain_cover,
-    simulate_chains as simulate_chains,
     roughness as roughness,
     simulate_bricks as simulate_bricks,
+    simulate_chains as simulate_chains,
     simulate_clocks as simulate_clocks,
+    simulate_surface as simulate_surface,
 )
 from .disks import (
     Channel as Channel,
     DiskRun as DiskRun,
     Gas as Gas,
+    PeakRun as PeakRun,
     Selection as Selection,
     extreme_exponents as extreme_exponents,
     impact_selection as impact_selection,
     simulate_disks as simulate_disks,
     simulate_driven_bricks as simulate_driven_bricks,
+    simulate_peak as simulate_peak,
 )
 from .lattice import (
     Flow as Flow,
@@ -31,6 +35,7 @@ from .measure.estimates import Estimate as Estimate, fit_line as fit_line
 from .measure.experiment import RunWarning as RunWarning, default_warmup as default_warmup
 from .measure.hops import classify as classify
 from .measure.jumps import Jumps as Jumps, scaling_exponents as scaling_exponents
+from .measure.law import Law as Law
 from .measure.rates import (
     CASES as CASES,
     HopCounts as HopCounts,
@@ -50,6 +55,10 @@ from .theory import (
     tail_amplitude as tail_amplitude,
 )
 from .vectors.benettin import Spectrum as Spectrum, lyapunov_spectrum as lyapunov_spectrum
-from .vectors.sample import Vectors as Vectors, lyapunov_vectors as lyapunov_vectors, vector_history as vector_history
+from .vectors.sample import (
+    Vectors as Vectors,
+    lyapunov_vectors as lyapunov_vectors,
+    vector_history as vector_history,
+)
 
 __version__: str

@@ -60,8 +60,12 @@ class Menu:
         """Offer a system to `hopping vectors`."""
         if self._vectors is None:
             about = "every Lyapunov vector of a system: exponents, widths and jumps"
-            self._vectors = Menu(self._commands.add_parser("vectors", help=about, description=about), "SYSTEM")
-        sub = self._vectors.simulation(name, lambda args: _vectors(system(args), args), summary, flags | _VECTORS)
+            self._vectors = Menu(
+                self._commands.add_parser("vectors", help=about, description=about), "SYSTEM"
+            )
+        sub = self._vectors.simulation(
+            name, lambda args: _vectors(system(args), args), summary, flags | _VECTORS
+        )
         sub.add_argument("--covariant", action="store_true", help="covariant vectors, not Gram–Schmidt ones")
         return sub
 

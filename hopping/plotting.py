@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import itertools
 import threading
 from typing import Any
 
@@ -12,6 +13,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.transforms import Bbox
 
 from .measure.estimates import Estimate
 from .measure.rates import HopCounts
@@ -106,6 +108,29 @@ def points(ax: Any, x: Any, y: Estimate, series: int = 0, label: str | None = No
     """Estimates as open markers with error bars."""
     style = {"color": colour(series), "marker": MARKERS[series % len(MARKERS)], "ls": "none"} | style
     ax.errorbar(x, y.value, y.error, label=label, markerfacecolor="none", elinewidth=1, **style)
+
+
+def label_points(ax: Any, x: Any, y: Any, labels: list[str]) -> None:
+    """Write each label as near to its point as it can be without covering a point or another label."""
+    ax.figure.draw_without_rendering()
+    places = ax.transData.transform(np.column_stack([x, y]))
+    point, frame = ax.figure.dpi / 72, ax.get_window_extent()
+    taken = [Bbox([place - 5 * point, place + 5 * point]) for place in places]
+    crowding = np.sort(np.linalg.norm(places - places[:, None], axis=2), axis=1)[:, :4].sum(axis=1)
+    for k in np.argsort(-crowding):
+        half = np.array([2.6 * len(labels[k]), 6]) * point
+        for reach, angle in itertools.product(range(7, 150, 7), np.pi / 8 * np.arange(16)):
+            way = np.array([np.cos(angle), np.sin(angle)])
+            centre = places[k] + reach * point * way + half * np.clip(2 * way, -1, 1)
+            box = Bbox([centre - half, centre + half])
+            if frame.count_contains(box.corners()) == 4 and not box.count_overlaps(taken):
+                break
+        taken.append(box)
+        line = (
+            {"arrowstyle": "-", "lw": 0.5, "color": GREY, "shrinkA": 0, "shrinkB": 3} if reach > 7 else None
+        )
+        style = {"textcoords": "offset points", "ha": "center", "va": "center", "fontsize": 9}
+        ax.annotate(labels[k], (x[k], y[k]), (centre - places[k]) / point, arrowprops=line, **style)
 
 
 def plain_log_axis(ax: Any, which: str = "x") -> None:

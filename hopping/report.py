@@ -22,6 +22,8 @@ from .measure.estimates import Estimate
 from .measure.table import Table, cell_text
 from .parameters import SWITCH, ListOf, Number, ParameterError, Rule
 
+_NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
+
 
 def rule_for(annotation: str) -> Rule[Any] | None:
     """How to read a parameter of this type from text, or None if it is taken as it comes."""
@@ -78,6 +80,32 @@ class Report:
         """Refuse the parameters unless a condition on them holds. The message should name them."""
         if not holds:
             raise ParameterError(message)
+
+    def borrow(self, notebook: str, **parameters: Any) -> dict[str, Any]:
+        """Run a neighbouring notebook as far as its cell tagged ``runs``, and return its names.
+
+        So a run is written down once. It is simulated once too, since both notebooks use the store.
+        """
+        places = [folder / f"{notebook}.ipynb" for folder in (Path(), Path("notebooks"), _NOTEBOOKS)]
+        if not (path := next(filter(Path.exists, places), None)):
+            raise ParameterError(f"this notebook needs {notebook}.ipynb beside it")
+        from IPython.core.inputtransformer2 import TransformerManager
+
+        names: dict[str, Any] = {"get_ipython": self._namespace.get("get_ipython")}
+        for cell in json.loads(path.read_bytes())["cells"]:
+            if cell["cell_type"] == "code":
+                exec(TransformerManager().transform_cell("".join(cell["source"])), names)
+            tags = cell["metadata"].get("tags", ())
+            names |= parameters if {"parameters", "injected-parameters"}.intersection(tags) else {}
+            if "runs" in tags:
+                break
+        return names
+
+    def widget(self, **data: Any) -> None:
+        """Keep the numbers that the book's moving version of a figure needs."""
+        self._write(
+            "widget.json", json.dumps(data, default=np.ndarray.tolist, separators=(",", ":")).encode()
+        )
 
     def _write(self, name: str, content: bytes) -> None:
         if self._folder:

@@ -3,10 +3,12 @@
 import argparse
 import gc
 import os
+import signal
 import sys
 from typing import Any
 
-from . import folders, processes
+from . import folders
+from .running import stopping
 
 
 def main() -> None:
@@ -20,6 +22,7 @@ def main() -> None:
     args = parser.parse_args()
     stdout: Any = sys.stdout
     stdout.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         args.build = folders.build_folder(args.build)
         os.environ.setdefault("HOPPING_STORE", str((args.build / "runs").resolve()))
@@ -29,8 +32,6 @@ def main() -> None:
             os.environ.update(MPLBACKEND="agg", OPENBLAS_NUM_THREADS="1", PYTHONUTF8="1")
             for name in ("PYTHONWARNINGS", "NUMBA_DISABLE_JIT"):
                 os.environ.pop(name, None)
-        if args.command == "figure":
-            processes.start_importing()
         _dispatch(args)
         sys.stdout.flush()
         gc.freeze()  # spares the exit a search of every library for garbage
@@ -55,7 +56,8 @@ def _dispatch(args: argparse.Namespace) -> None:
 
 def _stop(message: str, status: int) -> None:
     print(message, file=sys.stderr, flush=True)
-    os._exit(status)  # without joining threads; the notebooks' processes exit when they see us gone
+    stopping.clean_up_all()
+    os._exit(status)  # without joining threads
 
 
 if __name__ == "__main__":

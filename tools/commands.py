@@ -11,12 +11,14 @@ from typing import Any
 from hopping.machine.lock import hold
 from hopping.parameters import ParameterError, unknown
 
-from . import catalogue, folders, overrides, provenance
-from .catalogue import find, notebooks, own_notebooks, show
-from .execute import execute, results_folder, seconds_taken
+from . import folders
 from .folders import ROOT
-from .notebook import Notebook
-from .scorecard import score
+from .pages import provenance
+from .pages.scorecard import counted, score
+from .running import catalogue, overrides
+from .running.catalogue import find, notebooks, own_notebooks, show
+from .running.execute import execute, results_folder, seconds_taken
+from .running.notebook import Notebook
 
 _NOTEBOOKS_AT_ONCE = 3  # the cores stay busy while one draws, and another waits for a run that it shares
 
@@ -54,16 +56,17 @@ def _run(jobs: dict[Notebook, dict[str, Any]], parent: Path) -> dict[str, tuple[
 
 
 def book(args: argparse.Namespace) -> None:
-    from .site import build_site  # slow to import, and `make figure` does without
+    from .pages.site import build_site  # slow to import, and `make figure` does without
 
     profile = _profile(args.profile)
     users = overrides.from_file(Path(args.parameters).expanduser()) if args.parameters else {}
     facts: dict[str, Any] = {"profile": args.profile, "notebooks": {}, "versions": provenance.versions()}
     facts["repository"] = provenance.repository(args.repository)
-    jobs = {notebook: profile.get(key, {}) | users.get(key, {}) for key, notebook in notebooks().items()}
+    given = {key: profile.get(key, {}) | users.get(key, {}) for key in notebooks()}
+    jobs = {notebook: catalogue.following(notebook, given) for notebook in notebooks().values()}
     for notebook, values in jobs.items():
         run = facts["notebooks"][notebook.key] = catalogue.departures(notebook, values)
-        by_profile = profile.get(notebook.key, {})
+        by_profile = catalogue.following(notebook, profile, edits=False)
         run["overridden"] = [
             name for name in run["changed"] if run["parameters"][name] != by_profile.get(name)
         ]
@@ -83,11 +86,12 @@ def book(args: argparse.Namespace) -> None:
         rebuilt = build_site(args.build, used, facts)
         folders.prune(args.build / "results", set(used.values()))
         if args.command == "pdf":
-            from .pdf import add_pdf
+            from .pdf import ARTICLE, add_pdf
 
-            print(f"The PDF is {add_pdf(args.build, facts['versions']['commit'])}.")
+            path = add_pdf(args.build, facts["versions"]["commit"])
+            print(f"The PDF is {path}, and the article {path.with_name(ARTICLE)}.")
     measured = facts["scorecard"]["kinds"]["measured"]
-    print("Measured claims:", ", ".join(f"{count} {verdict}" for verdict, count in measured.items()))
+    print("Measured claims:", ", ".join(counted(count, verdict) for verdict, count in measured.items()))
     print(f"The book is {'in' if rebuilt else 'up to date in'} {args.build / 'html'}; `make serve` shows it.")
 
 
@@ -104,7 +108,8 @@ def figure(args: argparse.Namespace) -> None:
         raise ParameterError("FIG must name a notebook, as in `make figure FIG=fig03`; see `make figures`")
     given = overrides.from_assignments(find(args.name), args.params)
     profile = _profile(args.profile)
-    jobs = {n: profile.get(n.key, {}) | given[n.key] for n in catalogue.family(find(args.name))}
+    given = profile | {key: profile.get(key, {}) | values for key, values in given.items()}
+    jobs = {n: catalogue.following(n, given) for n in catalogue.family(find(args.name))}
     for notebook, values in jobs.items():
         notebook.check_limits(values)
     args.build.mkdir(parents=True, exist_ok=True)

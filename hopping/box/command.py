@@ -26,4 +26,6 @@ def _run(args: Args) -> Output:
 def add_commands(menu: Menu) -> None:
     summary = "hard disks or spheres in a periodic box: exponents, pressure and jumps"
     menu.simulation("box", _run, summary, _SHAPE | {"collisions": ("1e7", _COUNTED)} | EXPONENTS)
-    menu.vectors("box", _box, "hard disks or spheres in a periodic box", _SHAPE | {"n": ("16", _SHAPE["n"][1])})
+    menu.vectors(
+        "box", _box, "hard disks or spheres in a periodic box", _SHAPE | {"n": ("16", _SHAPE["n"][1])}
+    )

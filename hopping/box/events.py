@@ -68,6 +68,7 @@ class BoxClock(Clock):
     peak: int
     turn: int  # of the ring
     virial: float  # the sum of |σ·Δp|
+    slack: float  # a pair that approaches more slowly than rounding could change would collide for ever
 
 
 class Grid(NamedTuple):
@@ -151,7 +152,7 @@ def predict(state: State, i: int, search: int) -> None:
         # By the cross product, since b² − ac loses the square of a long flight's digits.
         a, b, c = y * w - z * v, z * u - x * w, x * v - y * u
         discriminant = speed2 * 4.0 - (a * a + b * b + c * c)
-        store(grid.pairs, k, if_less(along + speed2 * now, 0.0, discriminant, -1.0))
+        store(grid.pairs, k, if_less(along + speed2 * now, -clock.slack, discriminant, -1.0))
         store(grid.pairs, k + 1, along)
         store(grid.pairs, k + 2, speed2)
     for k in range(0, size, 4):  # apart, so that the processor can overlap the roots and divisions

@@ -79,14 +79,15 @@ class Particles(Single):
         """Write extended XYZ, for OVITO or ASE, with a ``log_amplitude`` column. ``append`` adds a frame."""
         flat = [(0, 0), (0, 3 - self.box.dim)]
         columns = [np.pad(self.positions, flat), np.pad(self.velocities, flat), self.log_amplitudes]
+        columns += [np.ones(self.box.n), np.ones(self.box.n), columns[1]]  # OVITO reads velo, and ASE momenta
         lattice = " ".join(map(repr, np.diag([*self.box.sides, 2.0][:3]).ravel().tolist()))
         header = (
             f'{self.box.n}\nLattice="{lattice}" '
-            "Properties=species:S:1:pos:R:3:velo:R:3:log_amplitude:R:1:radius:R:1 "
+            "Properties=species:S:1:pos:R:3:velo:R:3:log_amplitude:R:1:radius:R:1:masses:R:1:momenta:R:3 "
             f'Time={self.time!r} pbc="T T {"T" if self.box.dim == 3 else "F"}"'
         )
         with open(path, "a" if append else "w", encoding="ascii") as file:
-            np.savetxt(file, np.column_stack(columns), "X" + " %.17g" * 7 + " 1", header=header, comments="")
+            np.savetxt(file, np.column_stack(columns), "X" + " %.17g" * 12, header=header, comments="")
 
     @snapshot
     def box(self) -> Box:

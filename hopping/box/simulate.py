@@ -8,6 +8,7 @@ import numpy as np
 from ..measure.estimates import Estimate
 from ..measure.experiment import GasRun, energy_drift
 from ..measure.jumps import SurfaceRun, measure_surface
+from ..parameters import SWITCH
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
 from .box import Box, checked
@@ -18,6 +19,7 @@ from .trajectory import Trajectory
 @dataclass(frozen=True)
 class _Leading(BoxExperiment):
     model = "box"
+    rivals: bool
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         box, gas = self.box, Trajectory(self.box, rng)
@@ -28,7 +30,7 @@ class _Leading(BoxExperiment):
         def look() -> tuple[np.ndarray, np.ndarray]:
             return gas.heights(), np.exp(2j * np.pi * gas.positions().T[longest] / box.sides.max())
 
-        return measure_surface(gas.state.jumps, look, gas.advance, chunk, schedule) | {
+        return measure_surface(gas.state.jumps, look, gas.advance, chunk, schedule, box.n * self.rivals) | {
             "side": box.sides.max(),
             "step_length": 1 / box.n,
             "time": gas.time() - time,
@@ -57,6 +59,7 @@ def simulate_box(
     collisions: int,
     seed: int = 1,
     *,
+    rivals: bool = False,
     warmup: int | None = None,
     replicas: int | None = None,
     **execution: Unpack[Execution],
@@ -64,9 +67,12 @@ def simulate_box(
     """Follow the particles and their leading Lyapunov vector, and count the jumps of its peak.
 
     ``collisions`` is the total over all ``replicas``, each of which first discards ``warmup`` collisions.
+    With ``rivals``, it also measures what :class:`Law` needs for the law's two factors.
 
     >>> run = hopping.simulate_box(hopping.Box(n=64, dim=2, packing=0.1), collisions=10**6)
     >>> print(f"{run.pressure:.2f}")
     1.24 ± 0.00
     """
-    return _Leading(checked(box)).run(BoxRun, collisions, seed, warmup, replicas, execution)
+    return _Leading(checked(box), SWITCH("rivals", rivals)).run(
+        BoxRun, collisions, seed, warmup, replicas, execution
+    )

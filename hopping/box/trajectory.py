@@ -72,6 +72,7 @@ class Trajectory:
         bodies, grid, speed = zeros(n, events.Body), _grid(box), math.sqrt(np.sum(given[1] ** 2) / n)
         size, counts = grid.shifts[events.SIZE, :dim], cell_counts(box)[:dim]
         tree, clock = new_queue(n, _EPOCH_IN_EVENTS * min(box.free_path, size.min()) / speed, events.BoxClock)
+        clock["slack"] = 1e-14 * speed * (2 + clock["horizon"] * speed)
         tallies = zeros(BINS), zeros(ahead.BRANCHES, float), zeros(ahead.RING)
         self.state = events.State(bodies, zeros(n, float), tree, clock, grid, *tallies)
         q = given[0] % box.sides

@@ -48,7 +48,12 @@ def chain_cover(pairs: Any, count: int, *, repeats: bool = True) -> np.ndarray:
     from scipy.sparse import csgraph, csr_array
 
     pairs, gains = np.asarray(pairs), np.zeros(Number(int, 1, 1e6)("count", count), int)
-    if pairs.shape[1:] != (2,) or pairs.dtype.kind not in "iu" or not len(pairs) or np.any(np.diff(pairs) == 0):
+    if (
+        pairs.shape[1:] != (2,)
+        or pairs.dtype.kind not in "iu"
+        or not len(pairs)
+        or np.any(np.diff(pairs) == 0)
+    ):
         raise ParameterError("pairs must have a row of two different whole numbers for each collision")
     pairs = np.unique(pairs, return_inverse=True)[1].reshape(-1, 2)
     if not SWITCH("repeats", repeats):
@@ -63,7 +68,9 @@ def chain_cover(pairs: Any, count: int, *, repeats: bool = True) -> np.ndarray:
     edges, tails, heads = len(tails), np.r_[tails, heads], np.r_[heads, tails]  # and each one backwards
     labels = csr_array((np.arange(2 * edges), (tails.astype(np.int32), heads.astype(np.int32))))
     graph, flow = labels.astype(float), np.zeros(edges, int)
-    potential = -np.r_[0, np.column_stack([heights[1:] - 1, heights[1:]]).ravel(), heights.max()].astype(float)
+    potential = -np.r_[0, np.column_stack([heights[1:] - 1, heights[1:]]).ravel(), heights.max()].astype(
+        float
+    )
     for chain in range(len(gains)):
         costs = np.r_[np.zeros(edges), np.where(flow > 0, 0, np.inf)]
         costs[:size] -= flow[:size] == 0
@@ -134,7 +141,9 @@ def simulate_chains(
     16
     """
     if hasattr(system, "program"):
-        raise ParameterError("system must be a Channel, a Box or a number of sites; a lattice has no collisions")
+        raise ParameterError(
+            "system must be a Channel, a Box or a number of sites; a lattice has no collisions"
+        )
     source = system if hasattr(system, "surface") else Ring(system)
     repeats = isinstance(source, Ring) if repeats is None else SWITCH("repeats", repeats)
     return _Chains(source, repeats).run(ChainRun, collisions, seed, warmup, replicas, execution)

@@ -9,7 +9,7 @@ from ..machine.jit import kernel, zeros
 from ..measure.estimates import Estimate
 from ..measure.experiment import Experiment
 from ..measure.jumps import BINS, SurfaceRun, count_lattice_jump, lattice_phases, measure_surface
-from ..parameters import SIZE, Choice, Number, ParameterError, check_fields
+from ..parameters import SIZE, SWITCH, Choice, Number, ParameterError, check_fields
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
 from .pile import NOISE, pick_sites
@@ -39,16 +39,39 @@ def _meet(state: _State, firsts: np.ndarray, seconds: np.ndarray, gains: np.ndar
     state.peak[0] = peak
 
 
+@kernel
+def _add_bias(
+    sites: np.ndarray, firsts: np.ndarray, draws: np.ndarray, memory: float, gains: np.ndarray
+) -> None:
+    """Each site holds a bias and a number of meetings, after which it draws both anew.
+
+    Those numbers have the tail t^(memory − 2), so the bias's correlation falls as t^(memory − 1).
+    """
+    for step in range(len(firsts)):
+        site = sites[firsts[step]]
+        if site[1] < 1:
+            site[0], site[1] = draws[0, step], site[1] + (1 - draws[1, step]) ** (1 / (memory - 2))
+        gains[step] += site[0]
+        site[1] -= 1
+
+
 @dataclass(frozen=True)
 class _Clocks(Experiment):
     model, unit = "clocks", "drops"
+    extras = "disorder", "memory", "rivals"
     n: int
     dim: int
     partners: str
     noise: float
+    disorder: float
+    memory: float
+    rivals: bool
 
     def __post_init__(self) -> None:
         check_fields(self, n=SIZE, dim=Number(int, 1, 3), partners=_PARTNERS, noise=NOISE)
+        check_fields(self, disorder=Number(float, 0, 0.9), memory=Number(float, 0, 1), rivals=SWITCH)
+        if self.memory and not self.disorder:
+            raise ParameterError("memory is that of the disorder, which must then be above 0")
         if self.side**self.dim != self.n:
             full = max(self.side, 2) ** self.dim
             raise ParameterError(f"n must fill a lattice of dim = {self.dim}, as {full} does; got {self.n}")
@@ -72,6 +95,11 @@ class _Clocks(Experiment):
         grid = np.arange(n, dtype=np.int32).reshape((self.side,) * self.dim)
         beside = np.array([np.roll(grid, way, axis).ravel() for axis in range(self.dim) for way in (1, -1)])
         sites, phases = np.tile(grid.ravel(), len(beside)), lattice_phases(self.side, self.dim)
+        if self.disorder:  # what is left of a lifetime in the steady state: for ever, at memory = 1
+            left = (2 - self.memory) * (1 - rng.random(n))
+            left = np.exp(np.minimum(-np.log(left) / max(1 - self.memory, 1e-9), 100))
+            left = np.full(n, np.inf) if self.memory == 1 else left
+            biases = np.column_stack([self.disorder * rng.uniform(-1, 1, n), left])
 
         def advance(count: int) -> None:
             nonlocal floor
@@ -81,13 +109,20 @@ class _Clocks(Experiment):
             else:
                 pick_sites(counter, beside.size, picks := np.empty(count, np.int64))
                 firsts, seconds = sites[picks], beside.ravel()[picks]
-            _meet(state, firsts, seconds, rng.uniform(1 - self.noise, 1 + self.noise, count))
+            gains = rng.uniform(1 - self.noise, 1 + self.noise, count)
+            if self.disorder:
+                draws = rng.random((2, count))
+                draws[0] = self.disorder * (2 * draws[0] - 1)
+                _add_bias(biases, firsts, draws, self.memory, gains)
+            _meet(state, firsts, seconds, gains)
             floor += (layers := state.clocks.min() // 1)  # keeps the noise's digits
             state.clocks[:] -= layers
 
         schedule.run(advance, chunk, schedule.warmup)
         start = state.clocks.sum() + n * floor
-        arrays = measure_surface(state.jumps, lambda: (state.clocks, phases), advance, chunk, schedule)
+        arrays = measure_surface(
+            state.jumps, lambda: (state.clocks, phases), advance, chunk, schedule, n * self.rivals
+        )
         added = state.clocks.sum() + n * floor - start
         return arrays | {"side": self.side, "step_length": 1 / n, "height_sum": added}
 
@@ -114,6 +149,9 @@ def simulate_clocks(
     dim: int | None = None,
     partners: str = "neighbours",
     noise: float = 0.0,
+    disorder: float = 0.0,
+    memory: float = 0.0,
+    rivals: bool = False,
     warmup: int | None = None,
     replicas: int | None = None,
     **execution: Unpack[Execution],
@@ -124,8 +162,14 @@ def simulate_clocks(
     takes any ``n``. ``noise`` varies each gain, as for :class:`Pile`. Of equal clocks, the first to get there
     is the peak.
 
+    With ``disorder``, each site adds a bias of up to that size to the gains of the meetings that it starts. The
+    bias's correlation falls with time as t^(``memory`` − 1), so at ``memory=1`` it is frozen.
+    With ``rivals``, it also measures what :class:`Law` needs for the law's two factors.
+
     >>> print(f"{hopping.simulate_clocks(16**2, 10**7, dim=2).growth.value:.1f}")
     5.6
     """
     dim = (1 if partners == "random" else 2) if dim is None else dim
-    return _Clocks(n, dim, partners, noise).run(ClockRun, drops, seed, warmup, replicas, execution)
+    return _Clocks(n, dim, partners, noise, disorder, memory, rivals).run(
+        ClockRun, drops, seed, warmup, replicas, execution
+    )

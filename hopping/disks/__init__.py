@@ -10,4 +10,5 @@ from .driven import (
 from .extremes import extreme_exponents as extreme_exponents
 from .gas import Gas as Gas
 from .geometry import DILUTION as DILUTION, SAMPLE as SAMPLE, THRESHOLD as THRESHOLD, WIDTH as WIDTH
+from .peak import PeakRun as PeakRun, simulate_peak as simulate_peak
 from .simulate import DiskRun as DiskRun, simulate_disks as simulate_disks

@@ -26,15 +26,11 @@ WAIT_EDGES = np.linspace(-8, 2, 26)
 @dataclass(frozen=True)
 class _DrivenBricks(Experiment):
     model, unit = "driven_bricks", "drops"
-    borrows = (Heap.__module__,)
+    borrows, extras = (Heap.__module__,), ("relabel",)
     channel: Channel
     noise: float
     repeats: bool
     relabel: int
-
-    @property
-    def parameters(self) -> dict[str, Any]:
-        return {name: value for name, value in super().parameters.items() if name != "relabel" or value}
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         gas, heap = Trajectory(self.channel, rng), Heap(self.channel.n, rng, self.noise)

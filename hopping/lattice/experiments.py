@@ -38,6 +38,7 @@ class _LatticeExperiment(Experiment):
 class Leading(_LatticeExperiment):
     model = "lattice"
     interval: int
+    rivals: bool = False
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         path, step_length = checks.begin(self.system, rng, interval=self.interval), self.system.dt or 1.0
@@ -45,7 +46,14 @@ class Leading(_LatticeExperiment):
         checks.refuse_jumps(path)
         log_norm, phases = path.log_norm(), lattice_phases(self.system.side, self.system.program.dim)
         jumps, chunk = path.state.jumps, min(path.chunk, max(400, self.warmup() // 50))
-        arrays = measure_surface(jumps, lambda: (path.heights(), phases), path.advance, chunk, schedule)
+        arrays = measure_surface(
+            jumps,
+            lambda: (path.heights(), phases),
+            path.advance,
+            chunk,
+            schedule,
+            self.interval * self.rivals,
+        )
         arrays |= {"side": self.system.side, "step_length": step_length, "time": schedule.steps * step_length}
         final = path.log_norm()
         arrays |= {"stretch": final - log_norm if final > -math.inf else final, "log_norm": final}

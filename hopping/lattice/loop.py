@@ -166,6 +166,15 @@ def advance(state: State, shape: Layout, noise: np.ndarray, interval: int) -> bo
 
 
 @kernel
+def read_heights(buffer: np.ndarray, scales: np.ndarray, sites: np.ndarray, heights: np.ndarray) -> None:
+    for k in range(len(sites)):
+        squared = 0.0
+        for place in range(len(buffer) // 2 + sites[k], len(buffer), len(scales)):
+            squared += buffer[place] ** 2
+        heights[k] = 0.5 * math.log(squared) + scales[sites[k]] * math.log(2)
+
+
+@kernel
 def coast(state: State, shape: Layout, noise: np.ndarray, kept: np.ndarray) -> None:
     """Take steps without a thought for the tangent. `kept`, unless empty, gets the fields after each."""
     for step in range(len(noise)):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..measure.estimates import Estimate
 from ..measure.jumps import Jumps, SurfaceRun
-from ..parameters import ParameterError
+from ..parameters import SWITCH, ParameterError
 from ..runs.execute import Execution
 from .experiments import Leading
 from .systems import INTERVAL, Flow, Lattice, Map
@@ -51,6 +51,7 @@ def simulate_lattice(
     seed: int = 1,
     *,
     interval: int | None = None,
+    rivals: bool = False,
     warmup: int | None = None,
     replicas: int | None = None,
     **execution: Unpack[Execution],
@@ -58,7 +59,7 @@ def simulate_lattice(
     """Follow a map or a flow and its leading Lyapunov vector, and count the jumps of its peak.
 
     ``steps`` is the total over all ``replicas``. The peak is found after every ``interval`` steps: by default
-    1 for a map and 10 for a flow.
+    1 for a map and 10 for a flow. With ``rivals``, it also measures what :class:`Law` needs for the law's two factors.
 
     >>> tent = hopping.Map(lambda x: 1.5 * np.minimum(x[0], 1 - x[0]), n=8)
     >>> print(f"{hopping.simulate_lattice(tent, steps=10**4).lyapunov.value:.4f}")  # ln 1.5
@@ -67,4 +68,6 @@ def simulate_lattice(
     if not isinstance(system, Lattice):
         raise ParameterError(f"system must be a Map or a Flow; got {system!r}")
     interval = (1 if system.dt is None else 10) if interval is None else INTERVAL("interval", interval)
-    return Leading(system, interval).run(LatticeRun, steps, seed, warmup, replicas, execution)
+    return Leading(system, interval, SWITCH("rivals", rivals)).run(
+        LatticeRun, steps, seed, warmup, replicas, execution
+    )

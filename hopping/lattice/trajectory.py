@@ -1,6 +1,5 @@
 """The state of one lattice: how it starts, and reading it back."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -109,9 +108,10 @@ class Trajectory:
 
     def heights(self) -> np.ndarray:
         """The logarithm of each site's amplitude, never renormalised."""
-        with np.errstate(divide="ignore"):
-            logarithms = 0.5 * np.log(np.sum(self._rows()[self.layout.fields :] ** 2, axis=0))
-        return logarithms + self.state.scales[self.state.sites] * math.log(2)
+        loop.read_heights(
+            self.state.buffers[0], self.state.scales, self.state.sites, found := np.empty(self.system.n)
+        )
+        return found
 
     def log_norm(self) -> float:
         return float(0.5 * np.logaddexp.reduce(2 * self.heights()))

@@ -41,6 +41,7 @@ class Experiment:
 
     model: ClassVar[str]  # names the run files
     unit: ClassVar[str] = "collisions"  # what a step is called
+    extras: ClassVar[tuple[str, ...]] = ("rivals",)  # parameters that are left unsaid while they are 0
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -50,7 +51,7 @@ class Experiment:
                 flat |= value.describe()
             else:
                 flat |= vars(value) if dataclasses.is_dataclass(value) else {name: value}
-        return flat
+        return {name: value for name, value in flat.items() if value or name not in self.extras}
 
     def warmup(self) -> int:
         """The steps after which a replica is stationary."""

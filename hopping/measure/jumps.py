@@ -12,8 +12,10 @@ from ..runs.replica import Arrays, Schedule, Step
 from .estimates import Estimate, fit_line, jackknife
 from .experiment import Result
 from .rates import ShortRunError
+from .rivals import Rivals
 
 BINS, _PER_OCTAVE = 128, 4  # the last bin ends at the system's longest side
+BEYOND_A_QUARTER = slice(BINS - 2 * _PER_OCTAVE, BINS)
 _GOLDEN = 0.6180339887498949
 
 
@@ -102,13 +104,16 @@ def lattice_phases(side: int, dim: int) -> np.ndarray:
 
 
 def measure_surface(
-    jumps: np.ndarray, look: Callable[[], Any], advance: Step, chunk: int, schedule: Schedule
+    jumps: np.ndarray, look: Callable[[], Any], advance: Step, chunk: int, schedule: Schedule, beat: int = 0
 ) -> Arrays:
-    """Count the jumps, and sample the roughness after each chunk. `look` gives heights and phases."""
-    sums = np.zeros(3)
+    """Count the jumps, and sample the roughness after each chunk. `look` gives heights and phases.
+
+    With a `beat`, in steps, the peak's rivals are watched too.
+    """
+    sums, rivals = np.zeros(3), Rivals(look, advance, beat) if beat else None
 
     def sampled(count: int) -> None:
-        advance(count)
+        (rivals.advance if rivals else advance)(count)
         heights, phases = look()
         if np.isfinite(heights).all():
             heights = heights - heights.mean()
@@ -117,7 +122,9 @@ def measure_surface(
             sums[:] += 1, math.inf, math.inf
 
     arrays = schedule.halves(sampled, chunk, jumps=jumps)
-    return arrays | {"width": sums[1] / sums[0], "wave": sums[2] / sums[0]}
+    return (
+        arrays | {"width": sums[1] / sums[0], "wave": sums[2] / sums[0]} | (rivals.arrays() if rivals else {})
+    )
 
 
 class SurfaceRun(Result):
@@ -155,7 +162,7 @@ def scaling_exponents(runs: Sequence[SurfaceRun]) -> tuple[Estimate, Estimate]:
     """β and χ, from runs of one system at two or more sizes L.
 
     The rate of jumps longer than L/4 goes as L^(1 − β), and the longest wave's squared amplitude as L^(2χ).
-    Neither needs a range of lengths to be chosen.
+    The errors are statistical only; :class:`Law` adds the drift with size.
 
     >>> runs = [hopping.simulate_clocks(n, 10**7, dim=1, noise=0.1) for n in (32, 128)]
     >>> print(f"{hopping.scaling_exponents(runs)[0].value:.1f}")

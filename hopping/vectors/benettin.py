@@ -127,6 +127,11 @@ class Spectrum(Timed):
         return self._ratio("stretch", "time")[self._order()]
 
     @property
+    def growth(self) -> Estimate:
+        """The same per step or collision: for a gas, τλ."""
+        return self._ratio("stretch", "steps")[self._order()]
+
+    @property
     def entropy(self) -> Estimate:
         """The sum of the positive exponents found: the Kolmogorov–Sinai entropy, if that is all of them."""
         stretch = self._arrays["stretch"]

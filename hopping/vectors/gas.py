@@ -68,7 +68,10 @@ def collide(frame: Frame, gas: Particles, i: int, j: int, s: Triple, v: Triple, 
             gas.matrices[0, a, b] = theta = s[a] * s[b]
             twist = s[a] * v[b] - v[a] * s[b]
             gas.matrices[1, a, b] = 0.5 * (impact * (a == b) + twist - theta * (speed2 / impact))
-    while (size := _after(frame, gas, i, j, flights)) > gas.limit and gas.growth[0]:
+    for _ in range(2):
+        size = _after(frame, gas, i, j, flights)
+        if size <= gas.limit or not gas.growth[0]:
+            break
         factorise(frame, False)  # before the collision, which might otherwise take the last digits
         record(frame)
         gas.growth[0] = 0

@@ -28,7 +28,9 @@ class Block(NamedTuple):
 
 
 @kernel
-def _pull_back(words: np.ndarray, c: np.ndarray, products: np.ndarray, grown: np.ndarray, room: np.ndarray) -> None:
+def _pull_back(
+    words: np.ndarray, c: np.ndarray, products: np.ndarray, grown: np.ndarray, room: np.ndarray
+) -> None:
     """Carry C back through each product, last first. Each product is replaced by C as of its end."""
     for k in range(len(products) - 1, -1, -1):
         for i in range(len(c)):
@@ -54,10 +56,14 @@ def _back(carrier: Carrier, c: np.ndarray, products: np.ndarray, grown: np.ndarr
     return c
 
 
-def _ends(scout: Carrier, sizes: Iterator[int], interval: int, ahead: int, pause: Callable[[int], None]) -> Any:
+def _ends(
+    scout: Carrier, sizes: Iterator[int], interval: int, ahead: int, pause: Callable[[int], None]
+) -> Any:
     """C and its doubt at the end of each block in turn, each from at least `ahead` blocks further on."""
     count, queue = len(scout.frame.stretch), deque[tuple[np.ndarray, np.ndarray]]()
-    guesses = np.triu(np.random.default_rng(0).normal(size=(2, count, count)) * 0.3 / count**0.5, 1) + np.eye(count)
+    guesses = np.triu(np.random.default_rng(0).normal(size=(2, count, count)) * 0.3 / count**0.5, 1) + np.eye(
+        count
+    )
     for size in sizes:
         if size:
             scout.frame.restart()
@@ -86,7 +92,9 @@ def sample_vectors(
 ) -> Iterator[Block]:
     """Blocks of samples; covariant if `lookahead`, in steps, is not 0. `pause` is told of the steps done."""
     frame, later = carrier.frame, math.ceil(lookahead / interval)
-    size = max(1, min(_BLOCK_ENTRIES // frame.vectors.size, 2**16 // interval, later or 4096), math.isqrt(later))
+    size = max(
+        1, min(_BLOCK_ENTRIES // frame.vectors.size, 2**16 // interval, later or 4096), math.isqrt(later)
+    )
     ahead, count = math.ceil(later / size), len(frame.stretch)
 
     def sizes() -> Iterator[int]:

@@ -73,7 +73,9 @@ class _Vectors(Experiment):
             self.base.check(carrier.frame, done := done + steps, schedule.warmup + schedule.steps)
             schedule.tick(steps)
 
-        return sample_vectors(carrier, schedule.steps // self.interval, self.interval, self.lookahead, note, pause)
+        return sample_vectors(
+            carrier, schedule.steps // self.interval, self.interval, self.lookahead, note, pause
+        )
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         count, samples, seen = self.base.count, schedule.steps // self.interval, 0
@@ -90,11 +92,16 @@ class _Vectors(Experiment):
                 before, last = np.vstack([peaks[0] if last is None else last, peaks[:-1]]), peaks[-1]
                 sample, vector = np.nonzero(peaks != before)
                 lengths = carrier.distances(places, sample, before[sample, vector], peaks[sample, vector])
-                np.add.at(jumps, (vector[lengths > 0], jump_bins(lengths[lengths > 0], carrier.side, seen)), 1)
+                np.add.at(
+                    jumps, (vector[lengths > 0], jump_bins(lengths[lengths > 0], carrier.side, seen)), 1
+                )
                 seen += np.count_nonzero(lengths)
             found = {"stretch": carrier.frame.stretch.copy(), "time": carrier.time() - start}
             found |= self.base.inspect(carrier, schedule, finished=True)
-        found |= {"steps": samples * self.interval, "duration": max(samples - 1, 1) * self.interval / self.base.sweep()}
+        found |= {
+            "steps": samples * self.interval,
+            "duration": max(samples - 1, 1) * self.interval / self.base.sweep(),
+        }
         return found | {"entropy": entropy / samples, "doubt": doubt, "jumps": jumps, "side": carrier.side}
 
 
@@ -140,7 +147,9 @@ def _experiment(system: HasSpectrum, count: Any, interval: Any, covariant: Any, 
         if lookahead is not None:
             raise ParameterError("lookahead is only for covariant vectors; pass covariant=True")
         return _Vectors(base, interval, 0)
-    return _Vectors(base, interval, base.warmup() if lookahead is None else Number(int, 1, 1e12)("lookahead", lookahead))
+    return _Vectors(
+        base, interval, base.warmup() if lookahead is None else Number(int, 1, 1e12)("lookahead", lookahead)
+    )
 
 
 def lyapunov_vectors(
@@ -167,8 +176,12 @@ def lyapunov_vectors(
     2 2
     """
     experiment, steps = _experiment(system, count, interval, covariant, lookahead), STEPS("steps", steps)
-    if steps < (least := experiment.interval * (REPLICAS if replicas is None else REPLICA_COUNT("replicas", replicas))):
-        raise ParameterError(f"steps must be at least {least}, so that each replica has a sample; got {steps}")
+    if steps < (
+        least := experiment.interval * (REPLICAS if replicas is None else REPLICA_COUNT("replicas", replicas))
+    ):
+        raise ParameterError(
+            f"steps must be at least {least}, so that each replica has a sample; got {steps}"
+        )
     result = partial(Vectors, last=system.dimension * (experiment.base.count == system.dimension))
     return experiment.run(result, steps, seed, warmup, replicas, execution)
 
@@ -196,7 +209,9 @@ def vector_history(
     """
     experiment = _experiment(system, count, interval, covariant, lookahead)
     count, size = experiment.base.count, system.dimension
-    samples = Number(int, 1, _MOST_HISTORY // (size * (count + 1)), why=", to fit in 2 GB")("samples", samples)
+    samples = Number(int, 1, _MOST_HISTORY // (size * (count + 1)), why=", to fit in 2 GB")(
+        "samples", samples
+    )
     warmup = experiment.bearable_warmup(1) if warmup is None else COUNT("warmup", warmup)
     states, vectors, doubt = np.empty((samples, size)), np.empty((samples, count, size)), np.zeros(count)
     schedule, done = Schedule(warmup, samples * experiment.interval), 0

@@ -1,7 +1,7 @@
 import pytest
 
 from tools.pages import numbers
-from tools.scorecard import judge, read_paper
+from tools.pages.scorecard import judge, read_paper
 
 MEASURED = [claim for claim in read_paper()["claims"] if "kind" not in claim]
 WRONG_BY = 0.3  # of the paper's value, or absolutely where that is zero; of its scale, if the claim gives one

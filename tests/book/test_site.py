@@ -8,7 +8,7 @@ from urllib.parse import unquote, urldefrag
 import pytest
 from conftest import ROOT, make
 
-from tools.catalogue import notebooks
+from tools.running.catalogue import notebooks
 
 pytestmark = pytest.mark.slow
 

@@ -7,11 +7,11 @@ import yaml
 from conftest import ROOT, make
 
 from hopping import ParameterError
-from tools import overrides
-from tools.catalogue import departures, notebooks, show
-from tools.execute import results_folder
-from tools.notebook import Notebook
-from tools.provenance import web_address
+from tools.pages.provenance import web_address
+from tools.running import overrides
+from tools.running.catalogue import departures, notebooks, show
+from tools.running.execute import results_folder
+from tools.running.notebook import Notebook
 
 
 @pytest.mark.parametrize("notebook", notebooks().values(), ids=lambda notebook: notebook.key)
@@ -111,7 +111,7 @@ def test_make_passes_values_as_data(tmp_path):
 
 def test_results_go_stale_with_parameters_notebook_and_package(tmp_path, monkeypatch):
     (tmp_path / "hopping").mkdir()
-    monkeypatch.setattr("tools.execute.ROOT", tmp_path)
+    monkeypatch.setattr("tools.running.execute.ROOT", tmp_path)
 
     def folder(source, **parameters):
         (tmp_path / "a.ipynb").write_text(

@@ -7,10 +7,10 @@ from typing import Any
 
 from docutils import nodes
 
-from ..catalogue import show
-from ..scorecard import DIFFERS, INCONCLUSIVE, KINDS, VERDICTS
+from ..running.catalogue import show
 from .blocks import claims_table, html, table
 from .facts import Directive
+from .scorecard import DIFFERS, INCONCLUSIVE, KINDS, VERDICTS
 
 
 class Listing(Directive):

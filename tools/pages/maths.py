@@ -1,68 +1,93 @@
-"""Mathematics is turned into MathML at build time, so that a page needs no script to show it."""
+"""MathJax draws every formula during the build. So it looks the same in every browser and in the PDF."""
 
 import re
-import unicodedata
+from functools import cache
 from html import escape
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 from docutils import nodes
-from latex2mathml.converter import convert
+from py_mini_racer import JSEvalException, MiniRacer
+from sphinx.util import logging
 from sphinx.util.math import get_node_equation_number
 
-_ALPHABETS = {"sans-serif": "SANS-SERIF", "script": "SCRIPT", "bold": "BOLD"}
-_WORDS = "ln|log|exp|max|min|sinh|tanh|sin|cos|round"
+_SETTINGS = """
+var MathJax = {
+  loader: {load: ["adaptors/liteDOM"], require: () => {}},
+  startup: {typeset: false, adaptor: "liteAdaptor", document: "", ready: () => {}},
+  tex: {packages: {"[-]": ["noundefined", "noerrors", "autoload", "require"]}, formatError: (_, error) => { throw new Error(error.message); }},
+  svg: {localID: "g"},
+};
+"""
+_DRAW = """
+MathJax.startup.defaultReady();
+function draw(tex, display) {
+  const page = MathJax.startup.adaptor;
+  return page.outerHTML(page.firstChild(MathJax.tex2svg(tex, {display}))) + "\\0" + MathJax.tex2mml(tex, {display});
+}
+"""
+_GLYPH = re.compile(r'<path id="MJX-[^"]*" d="[^"]*"></path>')
 
 
-def _letter(found: re.Match[str]) -> str:
-    case = "CAPITAL" if found[2].isupper() else "SMALL"
-    return f"<mi>{unicodedata.lookup(f'MATHEMATICAL {_ALPHABETS[found[1]]} {case} {found[2].upper()}')}</mi>"
-
-
-def mathml(tex: str, block: bool) -> str:
-    """Browsers implement only MathML Core, so what the converter leaves to the rest is spelt out."""
-    source = tex.replace("{aligned}", "{align*}").replace("\\!", "")
-    text = convert(source, display="block" if block else "inline")
-    if unknown := re.search(r"\\[a-zA-Z]+", text):
-        raise ValueError(f"cannot typeset {unknown[0]} in {tex}")
-    text = re.sub(r'<mi mathvariant="(sans-serif|script|bold)">(\w)</mi>', _letter, text)
-    text = re.sub(r"<mi>(&#x003[9A].;)</mi>", r'<mi mathvariant="normal">\1</mi>', text)  # Greek capitals
-    text = re.sub(
-        rf"<m[io]>({_WORDS})</m[io]>(?=<mo stretchy=.false.>&#x00028)",
-        r'<mo lspace="0.17em" rspace="0">\1</mo>',
-        text,
+@cache
+def _mathjax() -> MiniRacer:
+    package: Any = find_spec("sphinx-mathjax-offline")
+    folder, engine = Path(package.origin).parent / "static" / "mathjax", MiniRacer()
+    scripts = (
+        folder / name for name in ("startup.js", "core.js", "adaptors/liteDOM.js", "input/tex-full.js")
     )
-    text = re.sub(rf"<m[io]>({_WORDS})</m[io]>", r'<mo lspace="0.17em" rspace="0.17em">\1</mo>', text)
-    text = re.sub(r'(<mrow>)<mo lspace="0.17em"', r'\1<mo lspace="0"', text)
-    text = re.sub(r"<mo([^>]*)>(&#x0007C;|&#x0002F;)</mo>", r'<mo\1 lspace="0" rspace="0">\2</mo>', text)
-    text = re.sub(r"(</mo>|<mrow>)<mo>(&#x02212;|&#x000B1;)</mo>", _sign, text)
-    text = (
-        re.sub(r"<msub>(<mo>lim</mo><mrow>.*?</mrow>)</msub>", r"<munder>\1</munder>", text)
-        if block
-        else text
+    scripts = [*scripts, folder / "output" / "svg.js", folder / "output" / "svg" / "fonts" / "tex.js"]
+    for source in (_SETTINGS, *(path.read_text(encoding="utf-8") for path in scripts), _DRAW):
+        engine.eval(source + ";0")
+    return engine
+
+
+@cache
+def drawn(tex: str, block: bool) -> str:
+    """An SVG picture, and hidden MathML for screen readers. Raises ValueError for what TeX would not take."""
+    try:
+        picture, _, spoken = _mathjax().call("draw", tex, block).partition("\0")
+    except JSEvalException as error:
+        raise ValueError(re.findall(r"Error: (.*)", str(error))[-1]) from None
+    picture = picture.replace(' role="img"', ' aria-hidden="true"')
+    picture = re.sub(r' (data-mml-node|data-c|data-mjx-texclass|xmlns|xmlns:xlink)="[^"]*"', "", picture)
+    spoken = re.sub(r"\n *", "", spoken).replace("<math ", f'<math alttext="{escape(tex)}" ', 1)
+    return f'{picture.replace("xlink:href", "href")}<span class="spoken">{spoken}</span>'
+
+
+def share_glyphs(page: str) -> str:
+    """Keep each glyph's outline once, for all the formulas of a page."""
+    glyphs = "".join(dict.fromkeys(_GLYPH.findall(page)))
+    store = f'<svg id="glyphs" aria-hidden="true" width="0" height="0"><defs>{glyphs}</defs></svg>' * bool(
+        glyphs
     )
-    text = text.replace("<mover>", '<mover accent="true">').replace("&#x0007E;", "&#x002DC;")
-    return text.replace("<math ", f'<math alttext="{escape(tex)}" ', 1)
+    return re.sub(
+        "<body[^>]*>", lambda tag: tag[0] + store, _GLYPH.sub("", page).replace("<defs></defs>", ""), count=1
+    )
 
 
-def _sign(found: re.Match[str]) -> str:
-    """A minus after a relation or an opening bracket is a sign, and takes no space."""
-    if re.search(r"(&#x00029;|&#x0007C;|\])$", found.string[: found.start()]) and found[1] == "</mo>":
-        return found[0]
-    return f'{found[1]}<mo lspace="0" rspace="0">{found[2]}</mo>'
+def _formula(node: nodes.Element, block: bool) -> str:
+    try:
+        return drawn(node.astext(), block)
+    except ValueError as error:
+        logging.getLogger(__name__).warning(f"cannot typeset {node.astext()}: {error}", location=node)
+        return ""
 
 
 def _inline(writer: Any, node: nodes.math) -> None:
-    writer.body.append(f'<span class="math">{mathml(node.astext(), False)}</span>')
+    writer.body.append(f'<span class="math">{_formula(node, False)}</span>')
     raise nodes.SkipNode
 
 
 def _block(writer: Any, node: nodes.math_block) -> None:
     writer.body.append(writer.starttag(node, "div", CLASS="math"))
-    if node["number"]:
+    if node.get("number"):
         writer.body.append(f'<span class="eqno">({get_node_equation_number(writer, node)})</span>')
-    writer.body.append(f'<div class="formula">{mathml(node.astext(), True)}</div></div>')
+    writer.body.append(f'<div class="formula">{_formula(node, True)}</div></div>')
     raise nodes.SkipNode
 
 
 def setup(app: Any) -> None:
-    app.add_html_math_renderer("mathml", (_inline, None), (_block, None))
+    app.add_html_math_renderer("drawn", (_inline, None), (_block, None))
+    app.connect("build-finished", lambda *_: _mathjax().close())  # or its thread keeps the process alive

@@ -6,10 +6,10 @@ from docutils import nodes
 from docutils.parsers.rst import directives
 from sphinx.util.docutils import SphinxRole
 
-from ..scorecard import SIGMAS
 from .blocks import html, note
 from .facts import Directive, lookup, read_facts
 from .numbers import column, in_prose
+from .scorecard import SIGMAS
 
 
 class Value(SphinxRole):

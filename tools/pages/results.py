@@ -7,11 +7,11 @@ from urllib.parse import quote, urlsplit
 
 from docutils import nodes
 
-from ..catalogue import show
-from ..scorecard import DIFFERS, INCONCLUSIVE, read_paper
+from ..running.catalogue import show
 from .blocks import claims_table, details, html, note, table, verdict
 from .facts import Directive
 from .numbers import column, typeset
+from .scorecard import DIFFERS, INCONCLUSIVE, counted, read_paper
 
 
 def picture(folder: str, part: str, alt: str) -> str:
@@ -104,10 +104,7 @@ class Result(_Sourced):
     def _comparison(self, claims: list[dict[str, Any]]) -> list[nodes.Node]:
         line = nodes.paragraph("", "Against the paper: ", classes=["comparison"])
         for kind, count in Counter(claim["verdict"] for claim in claims).items():
-            line += [
-                verdict(kind, f"{count} {'differ' if kind == DIFFERS and count > 1 else kind}"),
-                nodes.Text(" "),
-            ]
+            line += [verdict(kind, counted(count, kind)), nodes.Text(" ")]
         doubtful = [claim for claim in claims if claim["verdict"] in (DIFFERS, INCONCLUSIVE)]
         return [line, claims_table(doubtful, self.facts)] if doubtful else [line]
 

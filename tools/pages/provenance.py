@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from hopping.machine.cache import code_version
 from hopping.parameters import ParameterError
 
-from .folders import ROOT
+from ..folders import ROOT
 
 _PACKAGES = ("hopping", "numpy", "numba", "scipy", "sympy", "matplotlib", "papermill", "jupyter-book")
 
@@ -49,7 +49,9 @@ def versions() -> dict[str, str]:
     edited = ", with uncommitted changes" if _git("status", "--porcelain", "--untracked-files=no") else ""
     return {
         "commit": commit + edited,
-        "simulation code": code_version("hopping.__init__"),
+        "simulation code": code_version(
+            *(f"hopping.{name}" for name in ("disks", "bricks", "box", "lattice"))
+        ),
         "Python": platform.python_version(),
         **{package: version(package) for package in _PACKAGES},
     }

@@ -17,10 +17,19 @@ import numpy as np
 from hopping.parameters import ParameterError, Rule
 from hopping.report import rule_for
 
-from .folders import BuildError
+from ..folders import BuildError
 from .ranges import RANGES
 
-_MAGIC = re.compile(r"^([ \t]*)[%!].*", re.MULTILINE)
+
+def _as_python(source: str) -> str:
+    """A cell as IPython runs it: with its magics and shell commands turned into calls."""
+    try:
+        ast.parse(source)
+    except SyntaxError:
+        from IPython.core.inputtransformer2 import TransformerManager  # slow to import, and seldom needed
+
+        return TransformerManager().transform_cell(source)
+    return source
 
 
 @dataclass(frozen=True)
@@ -66,6 +75,13 @@ def _is_kept(node: Any) -> bool:
     return not (isinstance(node, ast.Constant) and node.value == "")  # some versions pad f-strings with these
 
 
+class _Idle:
+    """IPython's shell while the parameters are read: magics and shell commands wait for the real run."""
+
+    def __getattr__(self, name: str) -> Any:
+        return lambda *_: []
+
+
 class Notebook:
     """Nothing is read until it is asked for. `known` are the parameters that the book's text is about."""
 
@@ -90,8 +106,17 @@ class Notebook:
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             raise self._fault("it cannot be read as a notebook") from None
 
+    @cached_property
+    def follows(self) -> dict[str, str]:
+        """The parameters that take another notebook's value unless set, as {"steps": "q13.steps"}."""
+        return json.loads(self.path.read_bytes()).get("metadata", {}).get("follows", {}) if self.cells else {}
+
     def sources(self, *roles: str) -> list[str]:
-        return [_MAGIC.sub(r"\1pass", source) for role, source in self.cells if role in roles]
+        return [
+            source if role == "markdown" else _as_python(source)
+            for role, source in self.cells
+            if role in roles
+        ]
 
     @property
     def title(self) -> str:
@@ -110,9 +135,9 @@ class Notebook:
     def _evaluate(self, *later: str, **values: Any) -> dict[str, Any]:
         """Run the parameters, then `later` with `values`. The cells above run only if a name is missing."""
         first = next(i for i, (role, _) in enumerate(self.cells) if role == "parameters")
-        above = [_MAGIC.sub(r"\1pass", source) for role, source in self.cells[:first] if role == "code"]
+        above = [_as_python(source) for role, source in self.cells[:first] if role == "code"]
         for preamble in (["import hopping; from hopping.report import Report"], above):
-            namespace: dict[str, Any] = {"__name__": "__main__"}
+            namespace: dict[str, Any] = {"__name__": "__main__", "get_ipython": _Idle}
             try:
                 with contextlib.redirect_stdout(io.StringIO()):
                     for source in (*preamble, *self.sources("parameters", "injected-parameters")):

@@ -2,16 +2,19 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 from typing import Any
 
-from . import folders as owned
-from .execute import fingerprint
-from .folders import ROOT, BuildError
+from .. import folders as owned
+from ..folders import ROOT, BuildError
+from ..running.execute import fingerprint
 from .lighten import lighten
+
+_OF_THE_BUILD = re.compile("Waiting for another|StoreWarning")
 
 
 def _without_run_records(executed: Path) -> dict[str, Any]:
@@ -19,14 +22,16 @@ def _without_run_records(executed: Path) -> dict[str, Any]:
     notebook["metadata"].pop("papermill", None)
     for cell in notebook["cells"]:
         cell["metadata"] = {"tags": cell["metadata"].get("tags", [])}
-        if "outputs" in cell:
-            cell["outputs"] = [output for output in cell["outputs"] if output.get("name") != "stderr"]
+        if "outputs" in cell:  # without what the build says of this machine's files
+            cell["outputs"] = [
+                o for o in cell["outputs"] if not _OF_THE_BUILD.match("".join(o.get("text", "")))
+            ]
     return notebook
 
 
 def _as_page(notebook: dict[str, Any], key: str) -> dict[str, Any]:
     """The notebook with the site's own pictures in place of its images, and its links under the title."""
-    from .pages.results import picture
+    from .results import picture
 
     cells = json.loads(json.dumps([cell | {"metadata": {}} for cell in notebook["cells"]]))
     for output in (output for cell in cells for output in cell.get("outputs", ())):
@@ -49,7 +54,9 @@ def _stage(source: Path, folders: dict[str, Path], facts: dict[str, Any]) -> Non
         notebook = _without_run_records(folder / f"{name}.ipynb")
         (source / "notebooks" / f"{name}.ipynb").write_text(json.dumps(_as_page(notebook, key)))
         downloads = source / "_extra" / "results" / key
-        shutil.copytree(folder, downloads, ignore=shutil.ignore_patterns("*.json", "*.ipynb", ".*"))
+        shutil.copytree(
+            folder, downloads, ignore=shutil.ignore_patterns("report.json", "done.json", "*.ipynb", ".*")
+        )
         (downloads / f"{name}.ipynb").write_text(json.dumps(notebook))
     (source / "_extra" / "scorecard.json").write_text(json.dumps(facts["scorecard"], indent=1))
     (source / "facts.json").write_text(json.dumps(facts))

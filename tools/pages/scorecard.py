@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from .folders import ROOT
+from ..folders import ROOT
 
 SIGMAS = 3
 VERDICTS = REPRODUCED, DIFFERS, INCONCLUSIVE, NOT_COMPARABLE = (
@@ -18,6 +18,10 @@ VERDICTS = REPRODUCED, DIFFERS, INCONCLUSIVE, NOT_COMPARABLE = (
 KINDS = ("measured", "derived", "set-up")
 _ABOUT, _CURVE = 0.1, 0.25
 _SIGNS = {"about": "≈ ", "above": "> ", "apart": "≠ ", "at most": "≤ ", "curve": "≈ "}
+
+
+def counted(count: int, verdict: str) -> str:
+    return f"{count} {'differ' if verdict == DIFFERS and count != 1 else verdict}"
 
 
 def read_paper() -> dict[str, Any]:

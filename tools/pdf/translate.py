@@ -11,8 +11,8 @@ import typst
 import yaml
 from bs4 import BeautifulSoup, NavigableString
 
-from . import folders
-from .folders import ROOT, BuildError
+from .. import folders
+from ..folders import ROOT, BuildError
 
 NAME = "hopping.pdf"
 _SCREEN_ONLY = ("live", "notebooks")

@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from . import folders
-from .folders import ROOT, BuildError
+from .. import folders
+from ..folders import ROOT, BuildError
+from .catalogue import leaders
 from .notebook import Notebook
 
 # These cannot change a result, so they are passed on. Any other warning fails a notebook of the book.
@@ -27,10 +28,11 @@ def results_folder(notebook: Notebook, parameters: dict[str, Any], build: Path) 
     """Named after all that the results depend on, so that whatever exists is up to date."""
     sources = [
         ROOT / "requirements.lock",
-        *(ROOT / "tools" / name for name in ("engine.py", "kernel.py")),
+        *(ROOT / "tools" / "running" / name for name in ("jupyter.py", "startup.py")),
         *(ROOT / "hopping").rglob("*.py"),
     ]
-    return build / f"{notebook.name}-{fingerprint(sources, [notebook.cells, parameters])}"
+    cells = [each.cells for each in (notebook, *leaders(notebook))]
+    return build / f"{notebook.name}-{fingerprint(sources, [cells, parameters])}"
 
 
 def _checksums(folder: Path) -> dict[str, str]:
@@ -57,7 +59,7 @@ def execute(notebook: Notebook, parameters: dict[str, Any], folder: Path, strict
 
     If `strict`, a warning that could mean a wrong number is an error.
     """
-    from .engine import run  # slow to import, and results that exist do without
+    from .jupyter import run  # slow to import, and results that exist do without
 
     partial = folder.with_name(f"{folder.name}.partial")
     folders.begin(partial)

@@ -10,7 +10,7 @@ from typing import Any
 
 from hopping.parameters import unknown
 
-from .folders import ROOT, BuildError
+from ..folders import ROOT, BuildError
 from .notebook import Notebook
 
 _BASELINE = ROOT / "book" / "baseline.json"
@@ -72,6 +72,32 @@ def family(notebook: Notebook) -> list[Notebook]:
     return [notebook, *later]
 
 
+def leaders(notebook: Notebook) -> list[Notebook]:
+    """The notebooks whose runs this one borrows."""
+    keys = sorted({source.partition(".")[0] for source in notebook.follows.values()})
+    return [notebooks()[key] for key in keys]
+
+
+def following(notebook: Notebook, given: dict[str, dict[str, Any]], edits: bool = True) -> dict[str, Any]:
+    """The notebook's values among `given`, and what was changed in the notebooks that it follows.
+
+    Without `edits`, a default that was edited there does not count as changed.
+    """
+    own = departures(notebook, given.get(notebook.key, {}))
+    inherited = {}
+    for name, source in notebook.follows.items():
+        key, _, theirs = source.partition(".")
+        leader = departures(notebooks()[key], values := following(notebooks()[key], given, edits))
+        if (
+            theirs in leader["changed"]
+            and (edits or theirs in values)
+            and name in notebook.parameters
+            and name not in own["changed"]
+        ):
+            inherited[name] = leader["parameters"][theirs]
+    return inherited | given.get(notebook.key, {})
+
+
 def departures(notebook: Notebook, values: dict[str, Any]) -> dict[str, Any]:
     """How a run with `values` differs from what the book was written for, however they got there."""
     defaults = {name: parameter.default for name, parameter in notebook.parameters.items()}
@@ -79,6 +105,7 @@ def departures(notebook: Notebook, values: dict[str, Any]) -> dict[str, Any]:
     ran, usual = defaults | values, written_for["parameters"]
     changed = [name for name in usual if name in ran and ran[name] != usual[name]]
     edited = notebook.code != written_for["code"] or not usual.keys() <= ran.keys()
+    edited = edited or any(departures(leader, {})["edited"] for leader in leaders(notebook))
     return {"parameters": ran, "usual": usual, "changed": changed, "edited": edited}
 
 

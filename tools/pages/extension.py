@@ -1,0 +1,39 @@
+"""The Sphinx extension through which every result reaches a page. docs/building.md lists its syntax.
+
+Results are inserted as text nodes or escaped attributes, so none is ever read as markup.
+"""
+
+from typing import Any
+
+from . import api, maths
+from .facts import read_facts
+from .listings import BookCurves, Listing
+from .prose import Reading, Value
+from .results import NotebookNote, Result
+
+
+def _configure(app: Any, config: Any) -> None:
+    facts, options, notices = read_facts(app.srcdir), config.html_theme_options, []
+    if facts["profile"] == "quick":
+        notices.append(
+            "Quick build: short runs and rough numbers. Run <code>make book</code> for the real ones."
+        )
+    if any(result["overridden"] or result["edited"] for result in facts["notebooks"].values()):
+        notices.append("Built with changed parameters or code; each figure says which.")
+    options["announcement"] = " ".join(notices)
+    # The theme's own buttons would point at the staged files; results carry their own links instead.
+    options |= {"launch_buttons": {}, "use_repository_button": bool(facts["repository"])}
+    options["repository_url"] = facts["repository"]["url"] if facts["repository"] else ""
+
+
+def setup(app: Any) -> dict[str, Any]:
+    app.add_role("value", Value())
+    app.add_directive("result", Result)
+    app.add_directive("reading", Reading)
+    app.add_directive("notebook-note", NotebookNote)
+    app.add_directive("listing", Listing)
+    app.add_directive("book-curves", BookCurves)
+    maths.setup(app)
+    api.setup(app)
+    app.connect("config-inited", _configure)
+    return {"parallel_read_safe": True}

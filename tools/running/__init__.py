@@ -1,0 +1,1 @@
+"""Running the notebooks: which there are, with what parameters, and through papermill."""

@@ -1,0 +1,85 @@
+"""Running a notebook with papermill, on this environment's ipykernel and with none of its user's settings."""
+
+import contextlib
+import json
+import logging
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+from nbformat.warnings import DuplicateCellId, MissingIDFieldWarning
+
+from hopping.parameters import ParameterError
+
+from . import stopping
+
+for _name in ("papermill", "traitlets"):  # the build has checked the parameters, and reports errors itself
+    logging.getLogger(_name).disabled = True
+for _about_how_it_was_saved in (DuplicateCellId, MissingIDFieldWarning):
+    warnings.simplefilter("ignore", _about_how_it_was_saved)
+
+
+def _manager(private: Path, output: Path, cleanup: contextlib.ExitStack) -> type:
+    settings = dict.fromkeys(("IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR"), str(private))
+    settings |= {"HOPPING_OUTPUT": str(output.resolve()), "HOPPING_PROGRESS": "0"}
+    settings["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
+    settings["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    line = [sys.executable, "-m", "tools.running.startup", "-f", "{connection_file}"]
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONSTARTUP"} | settings
+
+    class Manager(AsyncKernelManager):
+        kernel_spec = KernelSpec(argv=[*line, "--HistoryManager.enabled=False"], language="python")
+
+        async def start_kernel(self, **options: Any) -> None:
+            self.connection_file = str(private / "kernel.json")
+            if len(str(private)) < 90:  # the limit of a socket's path; ports can clash between notebooks
+                self.transport, self.ip = "ipc", str(private / "socket")
+            quiet = dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL)
+            await super().start_kernel(**options | quiet | {"env": environment})
+            cleanup.callback(_kill, getattr(self.provisioner, "pid", 0))
+
+    return Manager
+
+
+def _kill(group: int) -> None:
+    """A kernel leads a process group, which holds whatever its cells started."""
+    with contextlib.suppress(OSError):
+        os.killpg(group, signal.SIGKILL) if group else None
+
+
+def run(source: Path, executed: Path, parameters: dict[str, Any]) -> tuple[str | None, list[tuple[str, str]]]:
+    """Run a notebook. Returns its error or None, and its warnings by kind and text."""
+    failure = None
+    with stopping.cleanup() as cleanup:
+        private = Path(cleanup.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
+        try:
+            papermill.execute_notebook(
+                os.path.relpath(source),
+                os.path.relpath(executed),
+                parameters,
+                kernel_name="python3",
+                language="python",
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                start_timeout=300,
+                shutdown_kernel="immediate",
+                kernel_manager_class=_manager(private, executed.parent, cleanup),
+            )
+        except papermill.PapermillExecutionError as error:
+            plain = error.ename in (ParameterError.__name__, "ConnectionError")
+            failure = f"{error.ename}: {error.evalue}" + f"\nThe traceback is in {executed}" * (not plain)
+        except DeadKernelError:
+            failure = "its process died, perhaps out of memory"
+        except RuntimeError as error:
+            failure = f"its kernel did not start: {error}"
+        log = private / "warnings"
+        return failure, [json.loads(line) for line in log.read_text().splitlines()] if log.exists() else []
