@@ -134,7 +134,7 @@ claims:
   - {where: App. B, ours: fig06.top_over_mean, paper: 1, test: about, kind: set-up,
      claim: "the greatest height grows like the mean; their final ratio"}
 
-# What others report for the systems of the third part.
+# What others report for the systems of our own parts.
 literature:
   # N: the largest exponent, the Kolmogorov–Sinai entropy over N, and the smallest positive exponent, for disks of
   # diameter 1 at number density 1/2 and aspect √3/2. Read off the figures of Dinius (2014), so good to about 1%.
@@ -143,12 +143,22 @@ literature:
   spheres: {1372: [0.13031]}
   # On a ring of length 22. Edson and others (2019), as quoted by later work; we could not open their table.
   kuramoto-sivashinsky: {1: [0.043], 2: [0.003], 3: [0.002], 4: [-0.004], 5: [-0.008], 6: [-0.185], 7: [-0.253], 8: [-0.296]}
+  # A vector's index: its width over N, Gram–Schmidt and covariant, for 100 disks at packing 0.7 in units of the
+  # diameter. Read off the figures of Dinius (2014), so good to about 3%.
+  widths: {1: [0.266, 0.259], 10: [0.480, 0.376], 100: [0.645, 0.552], 190: [0.580, 0.586]}
+  # The lowest steps of the spectrum of 780 disks of diameter 1 at number density 0.7, in a square. Dinius (2014).
+  steps: {transverse: [0.479], longitudinal: [0.626]}
+  # Where the widths of a thin channel bend, as a share of N. Taniguchi and Morriss, nlin/0502032.
+  bend: {index / N: [0.432]}
 
 # Where those stand in our tables: a column's heading, the entry above, and the place in its list.
 literature_columns:
   q8 table: {λ₁: [disks, 0], entropy / N: [disks, 1], least positive: [disks, 2]}
   q8 spheres: {free time: [spheres, 0]}
   q13b table: {last: [kuramoto-sivashinsky, 0]}
+  q18 published: {Gram–Schmidt: [widths, 0], covariant: [widths, 1]}
+  q18 bend: {bend: [bend, 0]}
+  q20 steps: {exponent: [steps, 0]}
 
 slips:
   - 'Only nearest neighbours collide if $L_y < 2\sqrt{3}\,R$, not for every $L_y < 4R$. Disks $j$ and $j+2$

@@ -8,4 +8,8 @@ import lazy_loader
 __version__ = "0.2.0"
 
 # The public names are in __init__.pyi. Each is imported on first use, so `import hopping` is instant.
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__getattr__, _, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

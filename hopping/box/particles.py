@@ -1,7 +1,7 @@
 """One trajectory of a box, with its leading Lyapunov vector."""
 
 import os
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
@@ -92,7 +92,7 @@ class Particles(Single):
     @snapshot
     def box(self) -> Box:
         """The geometry."""
-        return self._gas.box
+        return cast(Box, self._gas.box)
 
     @snapshot
     def positions(self) -> np.ndarray:

@@ -162,8 +162,8 @@ def simulate_clocks(
     takes any ``n``. ``noise`` varies each gain, as for :class:`Pile`. Of equal clocks, the first to get there
     is the peak.
 
-    With ``disorder``, each site adds a bias of up to that size to the gains of the meetings that it starts. The
-    bias's correlation falls with time as t^(``memory`` − 1), so at ``memory=1`` it is frozen.
+    With ``disorder``, each site adds a bias of up to that size to the gains of the meetings that it starts.
+    The bias's correlation falls with time as t^(``memory`` − 1), so at ``memory=1`` it is frozen.
     With ``rivals``, it also measures what :class:`Law` needs for the law's two factors.
 
     >>> print(f"{hopping.simulate_clocks(16**2, 10**7, dim=2).growth.value:.1f}")

@@ -1,6 +1,6 @@
 """One trajectory of the disks, with its leading Lyapunov vector."""
 
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
@@ -73,7 +73,7 @@ class Gas(Single):
     @snapshot
     def channel(self) -> Channel:
         """The geometry."""
-        return self._gas.channel
+        return cast(Channel, self._gas.channel)
 
     @snapshot
     def threshold(self) -> float:

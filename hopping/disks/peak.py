@@ -31,7 +31,7 @@ def _level(part: tangent.Component) -> float:
 def _follow(
     vector: Rows[tangent.Component], levels: np.ndarray, log: Rows[Collision], jumps: np.ndarray
 ) -> None:
-    n, peak = len(levels), np.argmax(levels)
+    n, peak = len(levels), int(np.argmax(levels))
     for step in range(len(log)):
         hit, top = log[step], levels[peak]
         i, j = hit.pair, right_of(hit.pair, n)
@@ -43,7 +43,7 @@ def _follow(
         levels[i], levels[j] = _level(vector[i]), _level(vector[j])
         new, held = i if levels[i] >= levels[j] else j, peak in (i, j)
         if levels[new] <= top:
-            new = np.argmax(levels) if held else peak
+            new = int(np.argmax(levels)) if held else peak
         if new != peak and not (held and new in (i, j)):
             count_lattice_jump(jumps, peak, new, n, 1)
         peak = new
@@ -110,7 +110,7 @@ def simulate_peak(
     replicas: int | None = None,
     **execution: Unpack[Execution],
 ) -> PeakRun:
-    """Count the jumps of the disk with the largest δp, as :func:`simulate_box` does, and not the paper's hops.
+    """Count the jumps of the disk with the largest δp, as :func:`simulate_box` does, not the paper's hops.
 
     After every ``period * n`` collisions, ``stir`` may shuffle the gaps (``"density"``), turn velocities
     round at random (``"momentum"``), or shuffle the speeds (``"energy"``).

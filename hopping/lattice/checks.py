@@ -143,9 +143,9 @@ def refuse_jumps(path: Trajectory) -> None:
             jump = np.max(np.abs(ends[0][k] - ends[1][k]), initial=0)
             if jump > 1e-4 * np.abs(rates[:, field]).max() + 1e-12:
                 raise ParameterError(
-                    f"rule has a jump of {jump:.3g} in the rate of field {field + 1}, and the exponents of a Flow "
-                    "that crosses one would be wrong. Smooth it, as np.tanh(x / 0.01) does np.sign(x), with a "
-                    "dt that resolves it. A kink such as abs is fine."
+                    f"rule has a jump of {jump:.3g} in the rate of field {field + 1}, and the exponents of "
+                    "a Flow that crosses one would be wrong. Smooth it, as np.tanh(x / 0.01) does "
+                    "np.sign(x), with a dt that resolves it. A kink such as abs is fine."
                 )
 
 
@@ -206,8 +206,8 @@ def cautions(system: Definition, arrays: Arrays) -> list[str]:
             else "break its symmetry a little"
         )
         found.append(
-            f"the orbit of {arrays['collapsed'].sum()} replicas has collapsed: rounding holds it on something "
-            f"unstable, so the exponents are not the attractor's; {cure}, in the rule"
+            f"the orbit of {arrays['collapsed'].sum()} replicas has collapsed: rounding holds it on "
+            f"something unstable, so the exponents are not the attractor's; {cure}, in the rule"
         )
     elif are_alike(system, arrays) and _unstable(arrays):
         found.append(

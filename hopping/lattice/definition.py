@@ -106,7 +106,7 @@ class Definition:
 
     @property
     def is_pinned(self) -> bool:
-        """Whether the start is meant exactly: with no spread, or at 0 for a linear rule, which would blow up."""
+        """Whether the start is meant exactly: with no spread, or at 0 for a linear rule, lest it blow up."""
         at_zero = self.start is not None and self.spread is None and not np.any(self.start)
         return self.spread == 0 or (at_zero and self.program.linear)
 

@@ -84,8 +84,8 @@ class Exponents(_LatticeExperiment, FrameExperiment):
 
     def refusal(self) -> str:
         return (
-            f"count = {self.count} reaches exponents that are −∞ or lost to rounding in a single step, as where "
-            "a rule cannot be inverted; lower count" + ", or dt" * bool(self.system.dt)
+            f"count = {self.count} reaches exponents that are −∞ or lost to rounding in a single step, as "
+            f"where a rule cannot be inverted; lower count{', or dt' * bool(self.system.dt)}"
         )
 
     def inspect(self, carrier: Any, schedule: Schedule, finished: bool) -> Arrays:

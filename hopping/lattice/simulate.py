@@ -59,7 +59,7 @@ def simulate_lattice(
     """Follow a map or a flow and its leading Lyapunov vector, and count the jumps of its peak.
 
     ``steps`` is the total over all ``replicas``. The peak is found after every ``interval`` steps: by default
-    1 for a map and 10 for a flow. With ``rivals``, it also measures what :class:`Law` needs for the law's two factors.
+    1 for a map and 10 for a flow. With ``rivals``, it also measures the two factors of :class:`Law`.
 
     >>> tent = hopping.Map(lambda x: 1.5 * np.minimum(x[0], 1 - x[0]), n=8)
     >>> print(f"{hopping.simulate_lattice(tent, steps=10**4).lyapunov.value:.4f}")  # ln 1.5

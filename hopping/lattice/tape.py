@@ -1,4 +1,4 @@
-"""A rule as a list of NumPy operations, in the user's own order. Nothing is rearranged: doubles would mind."""
+"""A rule as a list of NumPy operations, in the user's own order. Rearranging would change the doubles."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping

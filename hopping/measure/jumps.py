@@ -37,7 +37,7 @@ def count_lattice_jump(counts: np.ndarray, start: int, end: int, side: int, dim:
 
 
 def jump_bins(lengths: np.ndarray, side: float, seen: int) -> np.ndarray:
-    """The bins of many jumps, after `seen` others. If the side is an int, lengths are spread as on a lattice."""
+    """The bins of many jumps, after `seen` others. An int side spreads the lengths as on a lattice."""
     if isinstance(side, int):
         lengths = lengths + ((seen + np.arange(len(lengths))) * _GOLDEN) % 1.0 - 0.5
     return np.clip(BINS + _PER_OCTAVE * np.log2(lengths / side), 0, BINS - 1).astype(int)

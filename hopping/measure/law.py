@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..parameters import ParameterError
+from ..parameters import ListOf, Number, ParameterError
 from .estimates import Estimate, jackknife
 from .jumps import BEYOND_A_QUARTER, SurfaceRun
 from .rates import ShortRunError
@@ -19,8 +19,9 @@ class Law:
     """β and χ from ``runs`` of one system at four or more sizes L, each with an error that has its drift in.
 
     An exponent is a slope against ln L through the three largest sizes. Its drift is how far it has yet to
-    move, judged from the slope through the three sizes before the last, if corrections fall as 1/L. The error is the drift and the
-    statistical error in quadrature. Runs made with ``rivals=True`` also give the two factors of the law.
+    move, judged from the slope through the three sizes before the last, if corrections fall as 1/L. The
+    error is the drift and the statistical error in quadrature. Runs made with ``rivals=True`` also give the
+    two factors of the law.
 
     >>> law = hopping.Law([hopping.simulate_surface(n, 10**5) for n in hopping.Law.sizes([128])])
     >>> print(f"{law.beta.value:.1f} {law.chi.value:.1f}")
@@ -45,7 +46,8 @@ class Law:
     @staticmethod
     def sizes(given: Sequence[int], dim: int = 1) -> list[int]:
         """These numbers of sites or particles, made up to four: by filling wide gaps, and then from below."""
-        found, step = sorted(set(given)), 2**0.5 if dim == 3 else 2
+        found = sorted(set(ListOf(Number(int, 8, 1e9), distinct=False)("sizes", given)))
+        step = 2**0.5 if Number(int, 1, 3)("dim", dim) == 3 else 2
         while len(found) < 4:
             ratios = [*np.divide(found[1:], found[:-1]) ** (1 / dim), 0]
             k, smaller = int(np.argmax(ratios)), round(found[0] ** (1 / dim) / step) ** dim
@@ -55,8 +57,9 @@ class Law:
         return found
 
     def slopes(self, quantity: Estimate) -> tuple[Estimate, Estimate]:
-        """The exponent of a quantity with a value at each size, and its drift. Both errors are statistical."""
-        x, y, weights = np.log(self.sides[-4:]), np.log(quantity[-4:]), np.zeros((2, 4))
+        """The exponent of a quantity with a value at each size, and its drift; errors are statistical."""
+        x, weights = np.log(self.sides[-4:]), np.zeros((2, 4))
+        y: Any = np.log(quantity[-4:])
         for row, window in zip(weights, (slice(0, 3), slice(1, 4)), strict=True):
             row[window] = (centred := x[window] - x[window].mean()) / np.sum(centred**2)
         early, late = weights @ np.exp(-x)
@@ -64,7 +67,7 @@ class Law:
         slope, drift = Estimate(both @ y.value, np.sqrt(both**2 @ y.error**2))
         return slope, drift
 
-    def _exponent(self, quantity: Estimate) -> Estimate:
+    def _exponent(self, quantity: Any) -> Estimate:
         slope, drift = self.slopes(quantity)
         return Estimate(slope.value, np.hypot(slope.error, drift.value))
 

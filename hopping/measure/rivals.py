@@ -1,4 +1,4 @@
-"""The peak and its best rival beyond a quarter of the system: how nearly they tie, and how fast that changes."""
+"""The peak and its best rival beyond a quarter of the system: their gap, and how fast it closes."""
 
 import math
 from collections.abc import Callable

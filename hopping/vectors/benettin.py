@@ -98,7 +98,7 @@ def check_count(count: int, dimension: int, n: int) -> None:
 def first_frame(
     dimension: int, count: int, rng: np.random.Generator, sampled: bool, covariant: bool
 ) -> Frame:
-    """A whole frame leaves the generator alone. If sampled it is turned, so that its vectors come in order."""
+    """A whole frame leaves the generator alone. If sampled it is turned, so that it falls into order."""
     if count < dimension:
         return new_frame(rng.normal(0, dimension**-0.5, (dimension, count)), covariant)
     turned = np.linalg.qr(np.random.default_rng(0).normal(size=(count, count)))[0] if sampled else None

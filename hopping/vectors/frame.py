@@ -67,7 +67,7 @@ def _cholesky_qr(frame: Frame, r: np.ndarray) -> float:
     """One pass, at the speed of a matrix product. Returns the least share of a vector that was new.
 
     Q is orthonormal only to 1e-16 over the square of that. If nothing would be left, the Gram matrix gets a
-    shift, and the pass merely improves the frame for the next (Fukaya et al., arXiv:1809.11085).
+    shift, and the pass merely improves the frame for the next. That is known as shifted Cholesky QR.
     """
     vectors, squares, count = frame.vectors, frame.work[1], len(r)
     blas.gram(frame.words, vectors, r)

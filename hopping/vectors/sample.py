@@ -95,7 +95,7 @@ class _Vectors(Experiment):
                 np.add.at(
                     jumps, (vector[lengths > 0], jump_bins(lengths[lengths > 0], carrier.side, seen)), 1
                 )
-                seen += np.count_nonzero(lengths)
+                seen += int(np.count_nonzero(lengths))
             found = {"stretch": carrier.frame.stretch.copy(), "time": carrier.time() - start}
             found |= self.base.inspect(carrier, schedule, finished=True)
         found |= {

@@ -1,5 +1,6 @@
 import math
 
+import ase.io
 import brute_force
 import numpy as np
 import pytest
@@ -219,3 +220,10 @@ def test_extended_xyz(tmp_path):
     np.testing.assert_array_equal(
         np.loadtxt(lines[2:9], usecols=(1, 2, 7)), np.column_stack([gas.positions, gas.log_amplitudes])
     )
+    np.testing.assert_array_equal(ase.io.read(tmp_path / "gas.xyz").get_velocities()[:, :2], gas.velocities)
+
+
+def test_a_billiard_rack_does_not_stop_the_time():
+    rack = [[20 + 3**0.5 * row, 20 + 2 * k - row] for row in range(5) for k in range(row + 1)]
+    gas = Particles.from_state(Box(n=16, packing=0.03), [[5, 20.2], *rack], [[1, 0]] + [[0, 0]] * 15)
+    assert 0.8e7 < gas.advance(10**6).time < 1.3e7 and np.isfinite(gas.log_amplitudes).all()

@@ -8,6 +8,7 @@ from conftest import ROOT, agrees
 
 from hopping import Flow, Map, ParameterError, lattice_example, lyapunov_spectrum, simulate_lattice
 from hopping.lattice.trajectory import Trajectory
+from hopping.vectors.frame import new_frame
 
 STRENGTH = np.float64(0.3)
 SYSTEMS = {
@@ -36,9 +37,9 @@ def test_tangent_matches_finite_differences(name, count):
     start, direction = system.first_state(rng), rng.normal(size=(system.dimension, count))
 
     def run(shift):
-        path = Trajectory(system, rng, count)
+        path = Trajectory(system, rng, start, new_frame(direction.copy()) if count > 1 else None)
         path.place(start + shift * direction[:, 0].reshape(start.shape), direction)
-        path.advance(4)
+        path.look(4)
         return path
 
     difference, path = (run(1e-7).values() - run(-1e-7).values()) / 2e-7, run(0)
@@ -122,8 +123,8 @@ def test_amplitudes_have_no_floor():
     assert heights.min() == pytest.approx(-(10**4) * math.log(1.25 / 0.5), rel=1e-3)
     start = np.arange(2000) == 0
     chain = Map(lambda x, on: (on[0] * x[0] + 1e-3 * x[-1], on[0]), 2000, start=[0 * start, start], spread=0)
-    path = Trajectory(chain, np.random.default_rng(1))
-    path.place(chain.first_state(np.random.default_rng(1)), np.r_[np.ones(2000), np.zeros(2000)])
+    path = Trajectory(chain, rng := np.random.default_rng(1), first := chain.first_state(rng))
+    path.place(first, np.r_[np.ones(2000), np.zeros(2000)])
     path.advance(5000)
     np.testing.assert_allclose(np.diff(path.heights()), math.log(1e-3))  # 6,000 decades in all
 
@@ -167,7 +168,7 @@ def test_blowing_up_names_the_step_and_dt(simulate):
         (lambda x: math.sin(x[0]), "np.sin"),
         (lambda x: x[0] if x[0] < 0.5 else 1 - x[0], "np.where"),
         (lambda x: max(x[0], x[1]), "np.maximum"),
-        (lambda x: 4 * x * (1 - x), r"x\[0\]"),
+        (lambda x: x - np.mean(x), "not offered"),
         (lambda x: np.roll(x, 1), r"x\[0\]"),
         (lambda x: x[0.5], "whole numbers"),
         (lambda x: x[0] + x[0, 1], "one index"),

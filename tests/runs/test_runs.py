@@ -9,7 +9,7 @@ import subprocess
 import sys
 import time
 import zipfile
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
 import numpy as np
@@ -286,3 +286,26 @@ def test_a_user_without_a_home(tmp_path):
         [sys.executable, "-c", script], env={}, cwd=tmp_path, capture_output=True, text=True
     )
     assert done.stdout == "3 3\n" and not list(tmp_path.iterdir()), done.stderr
+
+
+@pytest.mark.slow
+def test_forked_workers_do_not_keep_the_lock():
+    script = (
+        "import hopping, multiprocessing, concurrent.futures as futures\n"
+        "with futures.ProcessPoolExecutor(2, multiprocessing.get_context('fork')) as pool:\n"
+        "    print(len({str(hopping.simulate_bricks(n=10, drops=10**4, executor=pool)) for _ in 'ab'}))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True, timeout=120) == "1\n"
+
+
+@pytest.mark.slow
+def test_workers_that_die_again_and_again():
+    from distributed import KilledWorker
+
+    class Dying(ThreadPoolExecutor):
+        def submit(self, *_, **__):
+            (future := Future()).set_exception(KilledWorker("replica", None, 3))
+            return future
+
+    with pytest.raises(ConnectionError, match="workers died again and again.*replicas are kept$"):
+        run(executor=Dying())

@@ -16,7 +16,10 @@ _SETTINGS = """
 var MathJax = {
   loader: {load: ["adaptors/liteDOM"], require: () => {}},
   startup: {typeset: false, adaptor: "liteAdaptor", document: "", ready: () => {}},
-  tex: {packages: {"[-]": ["noundefined", "noerrors", "autoload", "require"]}, formatError: (_, error) => { throw new Error(error.message); }},
+  tex: {
+    packages: {"[-]": ["noundefined", "noerrors", "autoload", "require"]},
+    formatError: (_, error) => { throw new Error(error.message); },
+  },
   svg: {localID: "g"},
 };
 """
@@ -24,7 +27,8 @@ _DRAW = """
 MathJax.startup.defaultReady();
 function draw(tex, display) {
   const page = MathJax.startup.adaptor;
-  return page.outerHTML(page.firstChild(MathJax.tex2svg(tex, {display}))) + "\\0" + MathJax.tex2mml(tex, {display});
+  const picture = page.outerHTML(page.firstChild(MathJax.tex2svg(tex, {display})));
+  return picture + "\\0" + MathJax.tex2mml(tex, {display});
 }
 """
 _GLYPH = re.compile(r'<path id="MJX-[^"]*" d="[^"]*"></path>')
@@ -34,10 +38,8 @@ _GLYPH = re.compile(r'<path id="MJX-[^"]*" d="[^"]*"></path>')
 def _mathjax() -> MiniRacer:
     package: Any = find_spec("sphinx-mathjax-offline")
     folder, engine = Path(package.origin).parent / "static" / "mathjax", MiniRacer()
-    scripts = (
-        folder / name for name in ("startup.js", "core.js", "adaptors/liteDOM.js", "input/tex-full.js")
-    )
-    scripts = [*scripts, folder / "output" / "svg.js", folder / "output" / "svg" / "fonts" / "tex.js"]
+    parts = ("startup", "core", "adaptors/liteDOM", "input/tex-full", "output/svg", "output/svg/fonts/tex")
+    scripts = [folder / f"{name}.js" for name in parts]
     for source in (_SETTINGS, *(path.read_text(encoding="utf-8") for path in scripts), _DRAW):
         engine.eval(source + ";0")
     return engine

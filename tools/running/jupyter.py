@@ -39,7 +39,7 @@ def _manager(private: Path, output: Path, cleanup: contextlib.ExitStack) -> type
     class Manager(AsyncKernelManager):
         kernel_spec = KernelSpec(argv=[*line, "--HistoryManager.enabled=False"], language="python")
 
-        async def start_kernel(self, **options: Any) -> None:
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             self.connection_file = str(private / "kernel.json")
             if len(str(private)) < 90:  # the limit of a socket's path; ports can clash between notebooks
                 self.transport, self.ip = "ipc", str(private / "socket")
