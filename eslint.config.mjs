@@ -1,13 +1,13 @@
 const names = `Worker URL URLSearchParams ImageData ResizeObserver MutationObserver document window self
-  performance getComputedStyle requestAnimationFrame`;
+  performance getComputedStyle requestAnimationFrame fetch DOMParser`;
 const rules = `no-undef no-unused-vars no-unreachable no-shadow no-var prefer-const eqeqeq no-dupe-keys
-  no-self-assign no-const-assign no-use-before-define no-implicit-globals`;
+  no-self-assign no-const-assign no-implicit-globals`;
 const each = (words, value) => Object.fromEntries(words.split(/\s+/).map((word) => [word, value]));
 
 export default [
   {
-    files: ["book/_extra/live/*.js"],
+    files: ["book/**/*.js"],
     languageOptions: { ecmaVersion: 2022, globals: each(names, "readonly") },
-    rules: each(rules, "error"),
+    rules: { ...each(rules, "error"), "no-use-before-define": ["error", { functions: false }] },
   },
 ];

@@ -77,8 +77,21 @@ def _lyapynov(start: np.ndarray, count: int) -> Runner:
     return lambda span: LCE(system, count, 0, round(span / DT), False)
 
 
+def _covariant(start: np.ndarray) -> dict[str, Runner]:
+    """All covariant vectors, every 0.1 time units. Ours includes its look ahead."""
+    from pynamicalsys import ContinuousDynamicalSystem
+
+    ours, every = hopping.lattice_example("lorenz96", n=len(start), dt=DT), round(0.1 / DT)
+    theirs = ContinuousDynamicalSystem(None, _slope, _jacobian, len(start), number_of_parameters=0)
+    theirs.integrator("rk4", time_step=DT)
+    return {
+        "ours": lambda span: hopping.vector_history(ours, round(10 * span), every, covariant=True, warmup=0),
+        "pynamicalsys": lambda span: theirs.CLV(start, span, qr_time_step=0.1),
+    }
+
+
 def _rate(run: Runner) -> float:
-    span, seconds = 0.05, 0.0
+    span, seconds = 0.1, 0.0
     while seconds < 1:
         span *= 4
         started = time.perf_counter()
@@ -100,6 +113,11 @@ def main() -> None:
         for name, (_, seconds) in runners.items():
             rate = np.median([rates[name] for rates in rounds])
             print(f"| {n} | {count} | {name} | {rate:,.1f} | {seconds:.1f} |", flush=True)
+    rates = {}
+    for name, run in _covariant(solve_ivp(_slope, (0, 20), np.linspace(0, 1, 40)).y[:, -1].copy()).items():
+        run(1.0)
+        rates[name] = np.median([_rate(run) for _ in range(3)])
+        print(f"| 40 | 40 covariant vectors | {name} | {rates[name]:,.1f} | |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-# Larger systems and longer runs for the second and third parts; the paper's figures are unchanged.
+# Larger systems and longer runs for our own parts; the paper's figures are unchanged.
 q2:
   brick_sizes: [100, 200, 400, 800, 1600, 3200]
   disk_sizes: [50, 100, 200, 400, 800, 1600]
@@ -22,7 +22,12 @@ q14:
   disk_sizes: [1024, 4096, 16384]
   sphere_sizes: [1728, 13824]
   per_particle: 6000
-  channel_sizes: [200, 800]
-  collisions: 1e9
+  channel_sizes: [256, 1024]
+  collisions: 1e8
   clock_side: 128
-q15: {sizes: [128, 512], steps: 1e7, drops: 1.5e8}
+q15: {sizes: [128, 512], steps: 1e7, disk_sizes: [256, 1024], drops: 1e8}
+q17: {largest: 512, frames: 1e6, meetings: 2e8}
+q18: {disks: 100, sweeps: 1000}
+q19: {disks: 64, sweeps: 10_000}
+q20: {disks: 780}
+q21: {rings: [16, 32, 64], box_disks: 32, sweeps: 20_000, random_sites: [32, 64, 128]}

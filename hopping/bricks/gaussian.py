@@ -81,8 +81,9 @@ def simulate_surface(
     Each wave is kicked by white noise, and relaxes at a rate ∝ k^(1 + 2χ). At the default it is a Brownian
     bridge at every step.
 
-    >>> print(f"{hopping.simulate_surface(60, 10**5).squared_width.value:.0f}")  # 2 (n² − 1) / 3n
-    40
+    >>> width = hopping.simulate_surface(60, 10**5).squared_width
+    >>> print(abs(width.value - 2 * (60**2 - 1) / (3 * 60)) < 4 * width.error)
+    True
     """
     size, exponent = Number(int, 4, 1e5)("n", n), Number(float, 0.05, 0.95)("chi", chi)
     return _Gaussian(size, exponent, SWITCH("rivals", rivals)).run(

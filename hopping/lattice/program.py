@@ -17,6 +17,7 @@ _CODE = {
     "erfc": "math.erfc({})",
     "cbrt": "math.copysign(abs({0}) ** (1 / 3), {0})",
     **{name: f"1.0 if {{}} {sign} {{}} else 0.0" for name, sign in CONDITIONS.items()},
+    "floor_divide": "{0} // {1} if {1} != 0 else {0} / {1}",  # numba's np.floor_divide rounds a / b first
     **{name: f"1.0 if ({{}} != 0) {sign} ({{}} != 0) else 0.0" for name, sign in LOGIC.items()},
 }
 

@@ -85,7 +85,8 @@ class Recorder(Tape):
     def _from_sympy(self, expression: Any) -> Any:
         if stray := expression.free_symbols - self.symbols.keys():
             refuse(f"must give {min(map(str, stray))} a number")
-        exact = {number: sympy.Dummy() for number in expression.atoms(sympy.Float)}  # printing would round
+        # Printing would round the numbers. Their names are fixed, since sympy orders terms by name.
+        exact = {x: sympy.Symbol(f"number_{k}") for k, x in enumerate(sorted(expression.atoms(sympy.Float)))}
         given: dict[Any, Any] = self.symbols | {symbol: float(number) for number, symbol in exact.items()}
         return sympy.lambdify(list(given), expression.xreplace(exact), ["scipy", "numpy"])(*given.values())
 

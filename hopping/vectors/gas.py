@@ -4,6 +4,7 @@ Each particle has the rows (δq, δp), as of its last collision. That is a bound
 leaves the exponents alone, and a collision then touches two particles and no others.
 """
 
+import copy
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -116,6 +117,12 @@ class GasCarrier:
         limit = (1e8 if sampled else 1e10) ** (0.5 if 2 * count > size else 0.8)
         room = zeros(4 * dim * count, float).reshape(-1, count), zeros(2 * dim**2, float).reshape(2, dim, dim)
         self._gas = Particles(dim, limit, zeros(1, float), zeros(n, float), np.full(n, -1), *room)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "GasCarrier":
+        memo[id(self._push)] = self._push  # numba copies a kernel by pickling it, which is not thread-safe
+        twin = copy.copy(self)
+        vars(twin).update(copy.deepcopy(vars(self), memo))
+        return twin
 
     def advance(self, count: int) -> None:
         self._push(self.frame, self._gas, self.path.advance(count, logged=True))

@@ -8,7 +8,7 @@ product of R for each block of samples, from which the follower gets C at the en
 import copy
 import math
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -89,8 +89,12 @@ def sample_vectors(
     lookahead: int,
     note: Callable[[], Any],
     pause: Callable[[int], None],
+    hold: bool = False,
 ) -> Iterator[Block]:
-    """Blocks of samples; covariant if `lookahead`, in steps, is not 0. `pause` is told of the steps done."""
+    """Blocks of samples; covariant if `lookahead`, in steps, is not 0. `pause` is told of the steps done.
+
+    With `hold`, all blocks stay in memory, and the scout need only start at the last.
+    """
     frame, later = carrier.frame, math.ceil(lookahead / interval)
     size = max(
         1, min(_BLOCK_ENTRIES // frame.vectors.size, 2**16 // interval, later or 4096), math.isqrt(later)
@@ -100,10 +104,11 @@ def sample_vectors(
     def sizes() -> Iterator[int]:
         return (min(size, samples - start) for start in range(0, samples, size))
 
-    if lookahead:
-        route = (each for part in (sizes(), [size] * ahead, [0]) for each in part)
-        ends = _ends(copy.deepcopy(carrier), route, interval, ahead, pause)
-    for length in sizes():
+    def scouted(lengths: Iterable[int]) -> Any:
+        route = (each for part in (lengths, [size] * ahead, [0]) for each in part)
+        return _ends(copy.deepcopy(carrier), route, interval, ahead, pause)
+
+    def follow(length: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[Any]]:
         vectors, notes = np.empty((length, *frame.vectors.shape)), []
         products, grown = np.empty((length, *frame.product.shape)), np.empty((length, count))
         for k in range(length):
@@ -113,9 +118,23 @@ def sample_vectors(
             vectors[k], products[k], grown[k] = frame.vectors, frame.product, frame.grown
             notes.append(note())
         pause(length * interval)
-        if lookahead:
+        return vectors, products, grown, notes
+
+    if not lookahead:
+        for vectors, _, _, notes in map(follow, sizes()):
+            yield Block(vectors, notes, np.zeros(count))
+    elif hold:
+        *earlier, last = sizes()
+        held = [follow(length) for length in earlier]
+        c, doubt = next(scouted([last]))
+        held.append(follow(last))
+        for _, products, grown, _ in reversed(held):
+            _back(carrier, c, products, grown)
+        for vectors, products, _, notes in held:
+            yield Block(vectors @ products, notes, doubt)
+    else:
+        ends = scouted(sizes())
+        for vectors, products, grown, notes in map(follow, sizes()):
             c, doubt = next(ends)
             _back(carrier, c, products, grown)
             yield Block(vectors @ products, notes, doubt)
-        else:
-            yield Block(vectors, notes, np.zeros(count))

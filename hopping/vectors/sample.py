@@ -65,7 +65,9 @@ class _Vectors(Experiment):
         carrier.frame.stretch[:] = 0
         return carrier
 
-    def blocks(self, carrier: Carrier, schedule: Schedule, note: Callable[[], Any]) -> Iterator[Block]:
+    def blocks(
+        self, carrier: Carrier, schedule: Schedule, note: Callable[[], Any], hold: bool = False
+    ) -> Iterator[Block]:
         done = schedule.warmup
 
         def pause(steps: int) -> None:
@@ -74,7 +76,7 @@ class _Vectors(Experiment):
             schedule.tick(steps)
 
         return sample_vectors(
-            carrier, schedule.steps // self.interval, self.interval, self.lookahead, note, pause
+            carrier, schedule.steps // self.interval, self.interval, self.lookahead, note, pause, hold
         )
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
@@ -217,7 +219,7 @@ def vector_history(
     schedule, done = Schedule(warmup, samples * experiment.interval), 0
     with one_thread():
         carrier = experiment.start(generator(seed), schedule)
-        for block in experiment.blocks(carrier, schedule, carrier.coordinates):
+        for block in experiment.blocks(carrier, schedule, carrier.coordinates, hold=vectors.size <= 2**25):
             rows = slice(done, done := done + len(block.notes))
             states[rows], vectors[rows] = block.notes, block.vectors.swapaxes(1, 2)
             doubt += block.doubt * len(block.notes) / samples

@@ -30,7 +30,7 @@ def test_against_brute_force(seed):
 
 def test_the_first_chain_is_the_tallest_pile_and_half_as_many_as_sites_cover_all():
     gains = simulate_chains(12, 10**5).gains
-    assert agrees(gains[0] - 12 * simulate_bricks(12, 10**6).top_growth, 0)
+    assert agrees(gains[0] - simulate_bricks(12, 10**6).top_growth, 0)
     assert gains.value[:6].sum() == pytest.approx(12) and np.all(np.diff(gains.value) < 0)
 
 

@@ -5,7 +5,7 @@ Results are inserted as text nodes or escaped attributes, so none is ever read a
 
 from typing import Any
 
-from . import api, maths
+from . import api, maths, numbering
 from .facts import read_facts
 from .listings import BookCurves, Listing
 from .prose import Reading, Value
@@ -34,6 +34,7 @@ def setup(app: Any) -> dict[str, Any]:
     app.add_directive("listing", Listing)
     app.add_directive("book-curves", BookCurves)
     maths.setup(app)
+    numbering.setup(app)
     api.setup(app)
     app.connect("config-inited", _configure)
     return {"parallel_read_safe": True}

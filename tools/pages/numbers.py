@@ -38,7 +38,8 @@ def _set(value: float, error: float, decimals: int, power: int | None = None) ->
 def exact(value: Any, digits: int = 4) -> str:
     """A parameter, a count, or a number that has no error."""
     if isinstance(value, list):
-        return "[" + ", ".join(exact(item, digits) for item in value) + "]"
+        *others, last = [exact(item, digits) for item in value] or ["none"]
+        return f"{', '.join(others)} and {last}" if others else last
     if isinstance(value, bool) or not isinstance(value, int | float):
         return typeset(str(value))
     mantissa, power = f"{value:.{digits - 1}e}".split("e")
@@ -60,14 +61,10 @@ def in_prose(found: dict[str, Any], percent: bool = False) -> str:
 
 
 def column(cells: Sequence[dict[str, Any]]) -> list[str]:
-    """A table's column in full, with one number of decimals for all its estimates."""
-    places = [-_size(cell["error"] / 0.95) for cell in cells if cell["error"]]
-    alike = max(places, default=0) - min(places, default=0) <= 2
-    power = 0 if any(cell["error"] and 1e-3 <= abs(cell["value"]) < 1e5 for cell in cells) and alike else None
+    """A table's column in full. Each estimate ends where its error does."""
+    power = 0 if any(cell["error"] and 1e-3 <= abs(cell["value"]) < 1e5 for cell in cells) else None
     return [
-        typeset(
-            _set(cell["value"], cell["error"], max(places) if alike else _last_place(cell["error"]), power)
-        )
+        typeset(_set(cell["value"], cell["error"], _last_place(cell["error"]), power))
         if cell["error"]
         else exact(cell["value"])
         for cell in cells

@@ -1,17 +1,28 @@
 """A figure or table on a page, with its comparison with the paper and all that made it."""
 
+import json
 from collections import Counter
 from html import escape
 from typing import Any
 from urllib.parse import quote, urlsplit
 
 from docutils import nodes
+from docutils.parsers.rst import directives
 
 from ..running.catalogue import show
 from .blocks import claims_table, details, html, note, table, verdict
 from .facts import Directive
+from .numbering import CaptionNumber, OwnFigure, OwnTable
 from .numbers import column, typeset
 from .scorecard import DIFFERS, INCONCLUSIVE, counted, read_paper
+
+_SUMMARIES = ("index", "article")  # pages that only repeat results
+_MOVING = {
+    "pile": "fig04",
+    "theory": "grid",
+    "rates": "grid",
+    "vectors": "q20",
+}  # and the notebook behind each
 
 
 def picture(folder: str, part: str, alt: str) -> str:
@@ -70,10 +81,30 @@ class NotebookNote(_Sourced):
 class Result(_Sourced):
     """The arguments are a notebook and, optionally, the name of one of its results.
 
-    The content is the caption.
+    The content is the caption. `:moving:` names a script in book/_extra/live/ that brings the figure to life.
     """
 
     required_arguments, optional_arguments, has_content = 1, 1, True
+    option_spec = {"moving": lambda name: directives.choice(name, [*_MOVING])}
+
+    def _moving(self) -> str:
+        """The place of the controls. It stays empty without scripts."""
+        if not (name := self.options.get("moving")):
+            return ""
+        result = self.facts["notebooks"][key := _MOVING[name]]
+        about = {"name": name, "key": key, "parameters": result["parameters"]}
+        return f'<div class="moving" data-about="{escape(json.dumps(about))}"></div>' * (not result["edited"])
+
+    def _box(self, is_table: bool, caption: nodes.Element) -> nodes.Element:
+        box, name = nodes.container(classes=["result"]), "-".join(self.arguments)
+        if self.env.docname in _SUMMARIES:
+            return box
+        if len(self.arguments) > 1 or not name.startswith(("fig", "table")):
+            box = (OwnTable if is_table else OwnFigure)(classes=["result"], title=name)
+            next(caption.findall(nodes.paragraph), caption).insert(0, CaptionNumber())
+        box["names"].append(name)
+        self.state.document.note_explicit_target(box)
+        return box
 
     def _table(self, key: str, part: str, claims: dict[str, Any]) -> nodes.Node:
         """The notebook's table, with the paper's numbers beside ours."""
@@ -112,11 +143,8 @@ class Result(_Sourced):
         key, result = self.arguments[0], self.facts["notebooks"][self.arguments[0]]
         parts = [*result["figures"], *result["tables"], *result.get("animations", ())]
         part = self.arguments[1] if len(self.arguments) > 1 else "figure" if "figure" in parts else "table"
-        box = nodes.container(classes=["result"])
-        if self.env.docname != self.config.root_doc:  # the first page only repeats results
-            box["names"].append("-".join(self.arguments))
-            self.state.document.note_explicit_target(box)
         caption = nodes.container("", *self.parse_content_to_nodes(), classes=["result-caption"])
+        box = self._box(part in result["tables"], caption)
         claims = {
             row["id"]: row for row in self.facts["scorecard"]["claims"] if row["id"].startswith(f"{key}.")
         }
@@ -128,7 +156,14 @@ class Result(_Sourced):
             box += [caption, self._table(key, part, claims)]
         else:
             shown = picture(f"results/{key}", part, (result["figures"] | result.get("animations", {}))[part])
-            box += [html(f"<figure>{shown}<figcaption>"), caption, html("</figcaption></figure>")]
+            box += [
+                html(f"<figure>{shown}{self._moving()}<figcaption>"),
+                caption,
+                html("</figcaption></figure>"),
+            ]
+        if self.env.docname in _SUMMARIES:
+            box += self._changes(key)
+            return [box]
         if part in parts and part not in result["figures"] and result["figures"]:
             return [box]  # the notebook's figure carries the rest
 

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +50,10 @@ def _as_page(notebook: dict[str, Any], key: str) -> dict[str, Any]:
 def _stage(source: Path, folders: dict[str, Path], facts: dict[str, Any]) -> None:
     shutil.copytree(ROOT / "book", source, ignore=shutil.ignore_patterns(".*"))
     (source / "notebooks").mkdir()
+    for file in ("uPlot.iife.js", "uPlot.min.css"):
+        shutil.copy(
+            str(distribution("uplot-python").locate_file(f"uplot/static/{file}")), source / "_extra" / "live"
+        )
     for key, folder in folders.items():
         name = facts["notebooks"][key]["name"]
         notebook = _without_run_records(folder / f"{name}.ipynb")

@@ -1,7 +1,7 @@
-// The PDF's design. pdf.py appends the pages, which call these functions.
+// The PDFs' design. documents.py appends the pages, which call these functions.
 #let blue = rgb("#0b5a8f")
 
-#let book(title, author, commit, body) = {
+#let common(title, author, body) = {
   set document(title: title, author: author)
   set page(paper: "a4", margin: (x: 27mm, y: 24mm))
   set text(font: ("Libertinus Serif", "New Computer Modern Math", "DejaVu Sans Mono"), size: 10.5pt, lang: "en", region: "gb")
@@ -13,7 +13,23 @@
   show heading.where(level: 2): set text(size: 17pt)
   show heading.where(level: 3): set text(size: 12pt)
   show outline.entry.where(level: 1): it => v(0.6em) + strong(it)
+  body
+}
 
+#let article(title, author, commit, body) = {
+  show: common.with(title, author)
+  set page(numbering: "1", margin: (x: 25mm, y: 22mm))
+  set text(size: 10pt)
+  show heading.where(level: 3): set text(fill: blue)
+  text(fill: blue, smallcaps[Replication / Physics])
+  block(par(justify: false, text(size: 19pt, weight: "bold", title)))
+  [#author \ #text(size: 8.5pt, fill: luma(90))[Computed from commit #commit. Not peer reviewed.]]
+  line(length: 100%, stroke: blue)
+  body
+}
+
+#let book(title, author, commit, body) = {
+  show: common.with(title, author)
   v(6mm)
   align(center)[
     #text(size: 28pt, weight: "bold", title) \
@@ -28,7 +44,15 @@
 }
 
 #let chapter(name) = [#v(1.2em, weak: true)#block(sticky: true, height: 0pt)[#metadata(none)#label(name)]]
-#let equation(number, body) = grid(columns: (1fr, auto), align: horizon, body, number)
+#let drawing(svg, tex, width, height) = image(bytes(svg), format: "svg", alt: tex, width: width, height: height)
+// The box is as high as a capital, so that a formula does not push the lines apart.
+#let formula(svg, tex, width, height, depth) = box(
+  width: width, height: 0.65em, place(top, dy: 0.65em + depth - height, box(width: width, height: height, drawing(svg, tex, width, height))),
+)
+#let equation(number, svg, tex, width, height, depth) = grid(
+  columns: (1fr, auto), align: center + horizon, drawing(svg, tex, width, height), number,
+)
+#let term(body) = block(sticky: true, below: 0.6em, strong(body))
 #let result(body, whole: false) = block(width: 100%, breakable: not whole, above: 1.4em, below: 1.4em, body)
 #let caption(body) = pad(x: 5mm, text(size: 9.5pt, body))
 #let note(body) = block(inset: 5pt, stroke: (left: 2pt + rgb("#e69f00")), text(size: 9pt, body))

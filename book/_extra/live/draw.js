@@ -13,7 +13,7 @@ function shade(gamma) {
   return RAMP[i].map((low, channel) => low + (RAMP[i + 1][channel] - low) * (position - i));
 }
 
-function prepare(canvas) {
+export function prepare(canvas) {
   const { clientWidth: width, clientHeight: height } = canvas;
   const ratio = Math.min(window.devicePixelRatio, 2);
   [canvas.width, canvas.height] = [width * ratio, height * ratio];
@@ -60,10 +60,11 @@ export function drawMap(canvas, { history, steps }, { n }) {
   canvas.getContext("2d").putImageData(image, 0, 0);
 }
 
-export function drawPile(canvas, { heights, bricks }, { n }) {
+export function drawPile(canvas, { heights, bricks }, { n }, layers = 24) {
   const { pen, width, height } = prepare(canvas);
   const highest = Math.max(...heights);
-  const [cell, layer] = [width / n, height / 24];
+  const [cell, layer] = [width / n, height / layers];
+  pen.translate(0, Math.max(0, layers - highest) * layer); // a low pile stands on the floor
   pen.globalAlpha = 0.12;
   heights.forEach((top, j) => pen.fillRect(j * cell, (highest - top) * layer, cell, height));
   pen.globalAlpha = 1;

@@ -1,4 +1,4 @@
-// The classifier of Appendix A, as in hopping/hops.py. A shape is its size and its leftmost sites.
+// The classifier of Appendix A, as in hopping/measure/hops.py. A shape is its size and its leftmost sites.
 
 function distance(from, to, n) {
   const h = (to - from + n) % n;
