@@ -26,7 +26,7 @@ book: ## build the book [PROFILE=quick|deep] [PARAMETERS=my.yml] [SCHEDULER=addr
 	$(NEEDS) book $(DASK)
 	$(TOOLS) book $(BOOK)
 
-pdf: ## build the book, and all of it as one PDF that the site links to
+pdf: ## build the book, and as PDFs all of it and a short article
 	$(NEEDS) book pdf $(DASK)
 	$(TOOLS) pdf $(BOOK)
 
@@ -47,11 +47,11 @@ lab: ## open the notebooks in JupyterLab
 
 test: ## run all the tests
 	$(NEEDS) book pdf lab dask test
-	$(PY) -m pytest
+	$(PY) -m pytest -n 2
 
 test-fast: ## run the tests that take under a minute together
 	$(NEEDS) book test
-	$(PY) -m pytest -m "not slow"
+	$(PY) -m pytest -n 2 -m "not slow"
 
 lint: ## run ruff, mypy and import-linter
 	$(NEEDS) book pdf lab dask test

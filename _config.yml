@@ -42,11 +42,10 @@ sphinx:
       use_download_button: false
     numfig_format: {figure: "Figure %s", table: "Table %s"}
     redirects: # addresses of earlier releases
-      closed-form: exponent.html#the-theory-in-closed-form
-      coefficient: bricks-in-disks.html#is-the-coefficient-really-4
-      hard-collisions: staying.html#why-hopping-collisions-are-hard
-      conventions: staying.html#how-much-the-conventions-matter
-      engine: jumps.html#a-simulator-for-the-box
-      widening: jumps.html#from-the-channel-to-the-plane
-      clocks: bricks-in-disks.html#the-same-lesson-in-the-plane
+      closed-form: exponent.html#closed-form
+      coefficient: bricks-in-disks.html#coefficient
+      hard-collisions: staying.html#hard-collisions
+      conventions: staying.html#conventions
+      engine: jumps.html#engine
+      clocks: widening.html#clocks
     math_eqref_format: "Eq. ({number})"

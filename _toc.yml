@@ -11,39 +11,35 @@ parts:
       - file: remarks
       - file: counting-hops
       - file: clock-model
-  - caption: Beyond the paper (our work)
+  - caption: What the paper left open (our work)
     numbered: 1
     chapters:
-      - file: closed-form
       - file: exponent
       - file: bricks-in-disks
-      - file: coefficient
       - file: staying
-      - file: hard-collisions
-      - file: conventions
-  - caption: Other dimensions, other systems (our work)
+  - caption: One law of hopping (our work)
     numbered: 1
     chapters:
-      - file: engine
       - file: jumps
       - file: widening
-      - file: clocks
       - file: four-systems
       - file: one-law
       - file: memory
-      - file: your-system
+  - caption: The other vectors (our work)
+    numbered: 1
+    chapters:
+      - file: other-vectors
+      - file: chains
   - caption: Try it
     chapters:
       - file: live
       - file: play
-      - file: notebooks
-        sections:
-          # In three steps, so that q2 comes before q10.
-          - glob: notebooks/[!q]*
-          - glob: notebooks/q?[_b]*
-          - glob: notebooks/q?[!_b]*
+      - file: your-system
+      - file: notebooks # the build lists them here, in the catalogue's order
   - caption: Reference
     chapters:
+      - file: article
+      - file: glossary
       - file: scorecard
       - file: api
       - file: provenance

@@ -51,7 +51,7 @@ def make(*arguments):
 @pytest.fixture(scope="session")
 def quick_book():
     """The folder of a quick build. It is kept, so that only what is stale is rebuilt next time."""
-    done = make("book", "PROFILE=quick", "BUILD=_build/test")
+    done = make("book", "PROFILE=quick", "BUILD=_build/test")  # a second worker waits for the first
     assert done.returncode == 0, done.stdout + done.stderr
     return ROOT / "_build" / "test"
 

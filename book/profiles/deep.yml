@@ -29,5 +29,5 @@ q15: {sizes: [128, 512], steps: 1e7, disk_sizes: [256, 1024], drops: 1e8}
 q17: {largest: 512, frames: 1e6, meetings: 2e8}
 q18: {disks: 100, sweeps: 1000}
 q19: {disks: 64, sweeps: 10_000}
-q20: {disks: 780}
+q20: {disks: 240}
 q21: {rings: [16, 32, 64], box_disks: 32, sweeps: 20_000, random_sites: [32, 64, 128]}

@@ -3,15 +3,18 @@
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 
 import nbformat
+import psutil
 import pytest
 from conftest import ROOT
 
 from hopping.machine.cache import cache_folder
 from tools import environment
+from tools.running.catalogue import following, notebooks
 
 pytestmark = pytest.mark.slow
 
@@ -210,3 +213,49 @@ def test_a_harmless_warning_is_passed_on_and_another_fails(project):
     assert done.returncode == 0 and "VersionMismatchWarning: odd" in done.stdout
     path.write_text(path.read_text().replace("'odd', VersionMismatchWarning", "'odd', RuntimeWarning"))
     assert "it gave a warning: RuntimeWarning: odd" in tools(project, "figure", "--name=fig04").stderr
+
+
+def own_notebook(project, *cells):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(text) for text in cells])
+    nbformat.write(notebook, project / "notebooks" / "mine.ipynb")
+
+
+def test_outputs_are_those_that_jupyter_shows(project):
+    own_notebook(
+        project,
+        "%matplotlib inline\nimport asyncio\nawait asyncio.sleep(0)\n!echo from a shell",
+        "from IPython.display import clear_output, display\nprint('old')\nclear_output()\nprint('new')",
+        "handle = display('first', display_id=True)",
+        "handle.update('second')",
+        "import sympy\nsympy.Symbol('x') ** 2",
+    )
+    done = tools(project, "figure", "--name=mine")
+    assert done.returncode == 0, done.stderr
+    cells = nbformat.read(project / done.stdout.split()[-1], 4).cells
+    shell, cleared, updated, _, formula = (cell.outputs for cell in cells[-5:])
+    assert "from a shell" in shell[0].text and [output.text for output in cleared] == ["new\n"]
+    assert updated[0].data["text/plain"] == "'second'" and "text/latex" in formula[0].data
+
+
+def test_ctrl_c_leaves_no_process(project):
+    own_notebook(
+        project,
+        "import os, subprocess\nchild = subprocess.Popen(['sleep', '300'])\n"
+        f"os.write(os.open({str(project / 'pids')!r}, os.O_WRONLY), b'%d %d' % (os.getpid(), child.pid))",
+        "while True: pass",
+    )
+    os.mkfifo(project / "pids")
+    line = [sys.executable, "-m", "tools", "figure", "--name=mine"]
+    with subprocess.Popen(line, cwd=project, stderr=subprocess.PIPE, text=True) as build:
+        with (project / "pids").open("rb", buffering=0) as pipe:
+            started = [psutil.Process(int(pid)) for pid in pipe.read(99).split()]
+        build.send_signal(signal.SIGINT)
+        assert build.wait(60) == 130 and build.stderr.read().startswith("Stopped.")
+    alive = psutil.wait_procs(started, timeout=5)[1]
+    assert len(started) == 2 and all(process.status() == psutil.STATUS_ZOMBIE for process in alive)
+
+
+def test_the_law_follows_the_notebooks_whose_runs_it_shows():
+    given = {"q13": {"sizes": [32, 48]}, "q10": {"seed": 5}}
+    assert following(notebooks()["q14"], given) == {"sizes": [32, 48], "gas_seed": 5}
+    assert following(notebooks()["q14"], given | {"q14": {"sizes": [40, 80]}})["sizes"] == [40, 80]

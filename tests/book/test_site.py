@@ -108,7 +108,40 @@ def test_pdf(quick_book, tmp_path):
         and "\\frac" not in text
     )
     assert sum(len(page.get("/Annots", ())) for page in pages) > 150
-    assert 'href="hopping.pdf"' in (tmp_path / "html" / "index.html").read_text()
+    first = (tmp_path / "html" / "index.html").read_text()
+    assert 'href="hopping.pdf"' in first and 'href="article.pdf"' in first
+    article = PdfReader(tmp_path / "html" / "article.pdf").pages
+    assert 4 <= len(article) <= 8 and "Majumdar" in "".join(page.extract_text() for page in article[-2:])
+
+
+def test_old_addresses_lead_to_their_sections(page, site):
+    for old in ("closed-form", "coefficient", "hard-collisions", "conventions", "engine", "clocks"):
+        page.goto(f"{site}{old}.html")
+        page.wait_for_url(f"**/*.html#{old}")
+        assert page.locator(f"article #{old}").count() == 1
+
+
+def test_our_figures_are_numbered_by_chapter_and_the_papers_as_it_did(page, site):
+    page.goto(site + "exponent.html")
+    numbers = [text.strip() for text in page.locator(".caption-number").all_inner_texts()]
+    assert numbers[:5] == ["Figure 8.1", "Figure 8.2", "Figure 8.3", "Figure 8.4", "Table 8.1"]
+    assert page.inner_text("article a[href='#q1-ring']") == "Figure 8.2"
+    page.goto(site + "hop-rates.html")
+    assert page.inner_text("#fig03 figcaption").startswith("Figure 3.")
+
+
+@pytest.mark.parametrize(
+    ("link", "words"),
+    [("#term-hop", "counted in disks"), ("#equation-windings", "∑"), ("bibliography.html#", "Kostov")],
+)
+def test_previews(page, site, link, words):
+    page.goto(site + "exponent.html")
+    page.locator(f"article a[href*='{link}']").first.focus()
+    tip = page.wait_for_selector("#preview")
+    assert words in tip.text_content() and 0 <= tip.bounding_box()["x"] <= 375 - tip.bounding_box()["width"]
+    assert tip.evaluate("tip => [...tip.querySelectorAll('use')].every((use) => use.getBBox().width > 0)")
+    page.keyboard.press("Escape")
+    assert not tip.is_visible()
 
 
 def test_the_menu_opens_on_a_phone(page, site):
@@ -120,7 +153,7 @@ def test_the_menu_opens_on_a_phone(page, site):
 
 def test_search(page, site):
     page.goto(site + "search.html?q=Narayana")
-    page.wait_for_selector("ul.search a[href*='closed-form.html']")
+    page.wait_for_selector("ul.search a[href*='exponent.html']")
     assert "Narayana" in page.inner_text("#search-results")
 
 

@@ -10,6 +10,8 @@ from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from .. import folders as owned
 from ..folders import ROOT, BuildError
 from ..running.execute import fingerprint
@@ -67,6 +69,16 @@ def _stage(source: Path, folders: dict[str, Path], facts: dict[str, Any]) -> Non
     (source / "facts.json").write_text(json.dumps(facts))
 
 
+def _contents(staging: Path, notebooks: list[str]) -> Path:
+    """The table of contents, with the notebooks' pages under their heading."""
+    contents = yaml.safe_load((ROOT / "_toc.yml").read_bytes())
+    for chapter in (chapter for part in contents["parts"] for chapter in part["chapters"]):
+        if chapter.get("file") == "notebooks":
+            chapter["sections"] = [{"file": f"notebooks/{name}"} for name in notebooks]
+    (path := staging / "source" / "_toc.yml").write_text(yaml.safe_dump(contents))
+    return path
+
+
 def build_site(build: Path, folders: dict[str, Path], facts: dict[str, Any]) -> bool:
     """Build `build`/html unless it is up to date. The old site stays until the new one is whole."""
     inputs = [
@@ -91,7 +103,12 @@ def build_site(build: Path, folders: dict[str, Path], facts: dict[str, Any]) -> 
         "--keep-going",
         "-q",
     ]
-    command += ["--config", str(ROOT / "_config.yml"), "--toc", str(ROOT / "_toc.yml")]
+    command += [
+        "--config",
+        str(ROOT / "_config.yml"),
+        "--toc",
+        str(_contents(staging, [facts["notebooks"][key]["name"] for key in folders])),
+    ]
     environment = os.environ | {"PYTHONPATH": str(ROOT), "NO_COLOR": "1"}
     done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     if done.returncode:

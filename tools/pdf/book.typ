@@ -56,6 +56,7 @@
 #let result(body, whole: false) = block(width: 100%, breakable: not whole, above: 1.4em, below: 1.4em, body)
 #let caption(body) = pad(x: 5mm, text(size: 9.5pt, body))
 #let note(body) = block(inset: 5pt, stroke: (left: 2pt + rgb("#e69f00")), text(size: 9pt, body))
+#let panel(body) = block(width: 100%, inset: 9pt, fill: luma(246), text(size: 9.5pt, body))
 #let picture(path, alt) = align(center, image(path, width: 64%, alt: alt))
 #let indented(body) = pad(left: 1.2em, body)
 #let signature(text) = block(sticky: true, above: 1.1em, below: 0.6em, par(justify: false, hanging-indent: 2em, raw(text)))

@@ -69,7 +69,13 @@ class Page:
         if "citation" in classes and element.name == "div":
             label = element.select_one(".label").extract().text
             return f"#reference({quoted(label)})[{self._inside(element)}]\n\n"
-        for name, function in (("result", "result"), ("result-caption", "caption"), ("changed-note", "note")):
+        for name, function in (
+            ("result", "result"),
+            ("result-caption", "caption"),
+            ("changed-note", "note"),
+            ("admonition", "panel"),
+            ("admonition-title", "term"),
+        ):
             if name in classes:
                 whole = ", whole: true" * (name == "result" and len(element.select("tr")) < 20)
                 return f"#{function}([{self._inside(element)}]{whole})\n\n"

@@ -1,0 +1,67 @@
+"""Every formula of the book is drawn, and at the same size, in Chromium and in WebKit."""
+
+import json
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import time
+import urllib.request
+
+import numpy as np
+import pytest
+from conftest import ROOT
+
+pytestmark = pytest.mark.slow
+
+# For each formula: the size of its ink in its own units, and how many of its glyphs are missing.
+MEASURE = """[...document.querySelectorAll("article .math svg:not(svg svg)")].map((svg) => {
+  const { width, height } = svg.getBBox();
+  const missing = [...svg.querySelectorAll("use")].filter((use) => !document.querySelector(use.href.baseVal));
+  return [width, height, missing.length + svg.querySelectorAll("text").length];
+})"""
+
+
+@pytest.fixture
+def webkit():
+    """A function that opens an address and evaluates an expression there."""
+    if not all(map(shutil.which, ("WebKitWebDriver", "xvfb-run"))):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "no WebKit: apt install webkit2gtk-driver xvfb"
+        )
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+    def ask(path, **body):
+        with opener.open(f"http://127.0.0.1:{port}/session{path}", json.dumps(body).encode(), 120) as reply:
+            return json.load(reply)["value"]
+
+    def evaluate(address, expression):
+        ask(f"/{session}/url", url=address)
+        return ask(f"/{session}/execute/sync", script=f"return {expression}", args=[])
+
+    line = ["xvfb-run", "-a", "WebKitWebDriver", f"--port={port}"]
+    with subprocess.Popen(line, start_new_session=True, stderr=subprocess.DEVNULL) as driver:
+        try:
+            for _ in range(300):
+                with socket.socket() as probe:
+                    if not probe.connect_ex(("127.0.0.1", port)):
+                        break
+                time.sleep(0.1)
+            session = ask("", capabilities={})["sessionId"]
+            yield evaluate
+        finally:
+            os.killpg(driver.pid, signal.SIGTERM)
+
+
+def test_every_formula_is_the_same_in_both_browsers(page, site, webkit):
+    total = 0
+    for path in (path for path in (ROOT / "book").glob("*.md") if "$" in path.read_text()):
+        page.goto(address := f"{site}{path.stem}.html")
+        ours, theirs = (np.reshape(x, (-1, 3)) for x in (page.evaluate(MEASURE), webkit(address, MEASURE)))
+        np.testing.assert_allclose(theirs, ours, rtol=0.02, atol=20, err_msg=path.name)
+        assert ours[:, :2].all() and not ours[:, 2].any(), path.name
+        total += len(ours)
+    assert total > 400
