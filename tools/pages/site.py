@@ -76,7 +76,7 @@ def _contents(staging: Path, notebooks: list[str]) -> Path:
         if chapter.get("file") == "notebooks":
             chapter["sections"] = [{"file": f"notebooks/{name}"} for name in notebooks]
     (path := staging / "source" / "_toc.yml").write_text(yaml.safe_dump(contents))
-    return path
+    return path.resolve()
 
 
 def build_site(build: Path, folders: dict[str, Path], facts: dict[str, Any]) -> bool:
