@@ -111,7 +111,7 @@ def test_pdf(quick_book, tmp_path):
     first = (tmp_path / "html" / "index.html").read_text()
     assert 'href="hopping.pdf"' in first and 'href="article.pdf"' in first
     article = PdfReader(tmp_path / "html" / "article.pdf").pages
-    assert 4 <= len(article) <= 8 and "Majumdar" in "".join(page.extract_text() for page in article[-2:])
+    assert 6 <= len(article) <= 8 and "Majumdar" in "".join(page.extract_text() for page in article[-2:])
 
 
 def test_old_addresses_lead_to_their_sections(page, site):
@@ -124,7 +124,7 @@ def test_old_addresses_lead_to_their_sections(page, site):
 def test_our_figures_are_numbered_by_chapter_and_the_papers_as_it_did(page, site):
     page.goto(site + "exponent.html")
     numbers = [text.strip() for text in page.locator(".caption-number").all_inner_texts()]
-    assert numbers[:5] == ["Figure 8.1", "Figure 8.2", "Figure 8.3", "Figure 8.4", "Table 8.1"]
+    assert numbers[:5] == ["Figure 8.1.", "Figure 8.2.", "Figure 8.3.", "Figure 8.4.", "Table 8.1."]
     assert page.inner_text("article a[href='#q1-ring']") == "Figure 8.2"
     page.goto(site + "hop-rates.html")
     assert page.inner_text("#fig03 figcaption").startswith("Figure 3.")

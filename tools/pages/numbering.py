@@ -21,6 +21,7 @@ def _write_number(writer: Any, node: Any) -> None:
     while not isinstance(node, OwnFigure | OwnTable):
         node = node.parent
     writer.add_fignumber(node)
+    writer.body[-2] = writer.body[-2].rstrip() + ". "  # as the paper's captions have it
     raise nodes.SkipNode
 
 

@@ -18,8 +18,7 @@
 
 #let article(title, author, commit, body) = {
   show: common.with(title, author)
-  set page(numbering: "1", margin: (x: 25mm, y: 22mm))
-  set text(size: 10pt)
+  set page(numbering: "1")
   show heading.where(level: 3): set text(fill: blue)
   text(fill: blue, smallcaps[Replication / Physics])
   block(par(justify: false, text(size: 19pt, weight: "bold", title)))

@@ -36,6 +36,7 @@ class Page:
         glyphs = "".join(dict.fromkeys(self._glyphs[use["href"]] for use in svg.select("use")))
         head = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{svg["viewbox"]}"><defs>{glyphs}</defs>'
         source = head + svg.decode_contents().replace("viewbox", "viewBox") + "</svg>"
+        source = source.replace('stroke="currentColor"', "")  # of width 0, which a PDF draws as a hairline
         sizes = f"{width:.3f}em, {height:.3f}em, {top + height:.3f}em"
         return f"{quoted(source)}, {quoted(element.math['alttext'])}, {sizes}"
 
