@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
@@ -18,6 +19,7 @@ import hopping
 from hopping import Box, Channel, Particles, Pile
 from hopping.disks.lanes import LANES, Ensemble
 from hopping.disks.trajectory import Trajectory
+from hopping.lattice import checks
 from hopping.lattice.examples import EXAMPLES
 
 from .baseline import Baseline
@@ -137,6 +139,29 @@ def lattices() -> Iterator[Row]:
         )
 
 
+def self_checks() -> Iterator[Row]:
+    lorenz63 = hopping.Flow(lambda x, y, z: (10 * (y - x), x * (28 - z) - y, x * y - 8 / 3 * z))
+    for label, method, system, steps in (
+        ("Lorenz-63's spectrum", hopping.lyapunov_spectrum, lorenz63, 10**8),
+        ("Lorenz-96's spectrum", hopping.lyapunov_spectrum, hopping.lattice_example("lorenz96"), 2 * 10**6),
+        ("logistic maps", hopping.simulate_lattice, hopping.lattice_example("logistic"), 10**7),
+    ):
+        (experiment := partial(method, system, workers=1, store=False, progress=False))(1000, warmup=0)
+        spent: list[float] = []
+
+        def timed(check: Callable[..., object], *args: object, spent: list[float] = spent) -> object:
+            spent.append(-time.perf_counter())
+            found = check(*args)
+            spent.append(time.perf_counter())
+            return found
+
+        with mock.patch.object(checks, "inspect", partial(timed, checks.inspect)):
+            started = time.perf_counter()
+            experiment(steps)
+            share = sum(spent) / (time.perf_counter() - started)
+        yield f"a run's checks of itself, {label}", f"{share:.1%} of the run", "≤ 5%", share <= 0.05
+
+
 def runs() -> Iterator[Row]:
     def on(workers: int) -> Callable[[int], object]:
         return lambda steps: hopping.simulate_disks(
@@ -205,7 +230,7 @@ def main() -> None:
     processor = models[0].partition(": ")[2] if models else platform.machine()
     print(f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| work | measured | target | met |\n|---|---|---|---|")
-    for group in (kernels, boxes, lattices, runs, processes):
+    for group in (kernels, boxes, lattices, self_checks, runs, processes):
         for *cells, met in group():
             print("|", " | ".join([*cells, "" if met is None else "yes" if met else "no"]), "|", flush=True)
 

@@ -1,9 +1,11 @@
 import json
 import os
 import shutil
+import socket
 import subprocess
 import sys
 import threading
+import time
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -38,6 +40,14 @@ def command_json(line, **options):
 def agrees(estimate, expected, sigmas=4.5):
     """With 16 replicas, a right estimate misses by 4.5 standard errors once in 2,400 times."""
     return bool((abs(estimate.value - expected) <= sigmas * estimate.error).all())
+
+
+def wait_for_port(port):
+    for _ in range(600):
+        with socket.socket() as probe:
+            if not probe.connect_ex(("127.0.0.1", port)):
+                return
+        time.sleep(0.1)
 
 
 def make(*arguments):

@@ -6,12 +6,11 @@ import shutil
 import signal
 import socket
 import subprocess
-import time
 import urllib.request
 
 import numpy as np
 import pytest
-from conftest import ROOT
+from conftest import ROOT, wait_for_port
 
 pytestmark = pytest.mark.slow
 
@@ -45,11 +44,7 @@ def webkit():
     line = ["xvfb-run", "-a", "WebKitWebDriver", f"--port={port}"]
     with subprocess.Popen(line, start_new_session=True, stderr=subprocess.DEVNULL) as driver:
         try:
-            for _ in range(300):
-                with socket.socket() as probe:
-                    if not probe.connect_ex(("127.0.0.1", port)):
-                        break
-                time.sleep(0.1)
+            wait_for_port(port)
             session = ask("", capabilities={})["sessionId"]
             yield evaluate
         finally:

@@ -5,9 +5,10 @@ import re
 import shutil
 import subprocess
 import sys
+from urllib.parse import urlsplit
 
 import pytest
-from conftest import ROOT
+from conftest import ROOT, wait_for_port
 from playwright.sync_api import expect
 
 
@@ -36,6 +37,7 @@ def test_explorer_redraws_and_refines(browser, tmp_path):
             address = next(
                 filter(None, (re.search(r"(http://127\S+/lab)(\?token=\w+)", text) for text in server.stderr))
             )
+            wait_for_port(urlsplit(address[1]).port)  # it prints its address before it listens
             page.goto(f"{address[1]}/tree/explorer.ipynb{address[2]}")
             page.get_by_text("| Idle").wait_for(timeout=90_000)
             page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")

@@ -27,7 +27,8 @@ def test_each_starts_still_moves_by_keyboard_and_goes_back(page, site, name):
     page.goto(f"{site}{name}.html")
     slider, still = page.locator(".moving input").first, page.locator("figure:has(.moving) img.only-light")
     slider.scroll_into_view_if_needed()
-    assert still.is_visible() and not [url for url in fetched if "widget.json" in url or "uPlot" in url]
+    still.wait_for()
+    assert not [url for url in fetched if "widget.json" in url or "uPlot" in url]
     slider.press("ArrowRight")
     canvas = page.wait_for_selector(".moving .stage canvas")
     assert not still.is_visible() and page.evaluate("document.documentElement.scrollWidth") <= 375

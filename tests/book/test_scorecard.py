@@ -57,4 +57,7 @@ def test_numbers_in_prose(value, error, percent, text):
 def test_like_quantities_are_written_alike():
     assert numbers.like(0.00078461, 0, "7.85e-4") == "7.846×10⁻⁴"
     cells = [{"value": 13.441, "error": 0.008}, {"value": 51.8, "error": 0.11}]
-    assert [text.split()[0] for text in numbers.column(cells)] == ["13.441", "51.800"]
+    cells.append({"value": 0.33204, "error": 0.00598})
+    written = [text.replace("\xa0", " ") for text in numbers.column(cells)]
+    assert written == ["13.441 ± 0.008", "51.80 ± 0.11", "0.332 ± 0.006"]
+    assert numbers.exact([64, 128, 256]) == "64, 128 and 256"

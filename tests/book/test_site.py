@@ -47,6 +47,13 @@ def test_every_page(page, site, quick_book):
         assert found[name]["overflow"] <= 0, name
         assert found[name]["bytes"] < 1.25e6, name
         assert str(ROOT) not in (html / name).read_text(), name
+        if name.startswith("notebooks/"):  # no code is clipped
+            page.set_viewport_size({"width": 1280, "height": 800})
+            hidden = page.locator("article pre").evaluate_all(
+                "all => all.map((x) => x.scrollWidth - x.clientWidth)"
+            )
+            assert len(hidden) > 2 and max(hidden) <= 1, name
+            page.set_viewport_size({"width": 375, "height": 700})
     assert found["theory.html"]["formulas"] > 20
     for name, seen in found.items():
         for link in seen["links"]:
@@ -62,16 +69,6 @@ def test_every_notebook_is_shown_with_its_data(quick_book):
     for key in notebooks().keys() - {"opening"}:
         assert f'href="results/{key}/data.csv"' in pages
         assert (quick_book / "html" / "results" / key / "data.csv").read_text().count("\n") > 1
-
-
-def test_no_code_is_clipped(page, site):
-    page.set_viewport_size({"width": 1280, "height": 800})
-    for notebook in notebooks().values():
-        page.goto(f"{site}notebooks/{notebook.name}.html")
-        hidden = page.evaluate(
-            "[...document.querySelectorAll('article pre')].map((pre) => pre.scrollWidth - pre.clientWidth)"
-        )
-        assert len(hidden) > 2 and max(hidden) <= 1, notebook.name
 
 
 def test_the_papers_numbers_and_the_verdicts_need_no_click(page, site):
