@@ -223,6 +223,8 @@ def own_notebook(project, *cells):
 def test_outputs_are_those_that_jupyter_shows(project):
     own_notebook(
         project,
+        "%%bash\ntrue",
+        "files = !ls\nlen?\nassert (7\n% 4\n!= len(files))",
         "%matplotlib inline\nimport asyncio\nawait asyncio.sleep(0)\n!echo from a shell",
         "from IPython.display import clear_output, display\nprint('old')\nclear_output()\nprint('new')",
         "handle = display('first', display_id=True)",

@@ -6,6 +6,7 @@ import shutil
 import signal
 import socket
 import subprocess
+import sys
 import urllib.request
 
 import numpy as np
@@ -60,3 +61,24 @@ def test_every_formula_is_the_same_in_both_browsers(page, site, webkit):
         assert ours[:, :2].all() and not ours[:, 2].any(), path.name
         total += len(ours)
     assert total > 400
+
+
+def test_rare_symbols_reach_the_pdf_and_unknown_ones_are_refused(tmp_path):
+    script = r"""
+import sys, typst
+from pathlib import Path
+from tools.pages import maths
+from tools.pdf.translate import Page
+picture = maths.drawn(r"\left| \frac{\mathcal L}{\boldsymbol x} \right| \sim \dot x", False)
+page = f'<body><article class="bd-article"><span class="math">{picture}</span></article></body>'
+(folder := Path(sys.argv[1])).joinpath("a.html").write_text(maths.share_glyphs(page))
+source = Path("tools/pdf/book.typ").read_text() + Page(folder, "a", []).text()
+print(page.count("<use"), typst.compile(source.encode())[:4])
+try:
+    maths.drawn(r"\nonsense", False)
+finally:
+    maths._mathjax().close()
+"""
+    done = subprocess.run([sys.executable, "-c", script, tmp_path], cwd=ROOT, capture_output=True, text=True)
+    glyphs, start = done.stdout.split()
+    assert int(glyphs) >= 7 and "%PDF" in start and "Undefined control sequence" in done.stderr
