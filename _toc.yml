@@ -39,6 +39,7 @@ parts:
   - caption: Reference
     chapters:
       - file: article
+        title: The short article
       - file: glossary
       - file: scorecard
       - file: api
