@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..machine import blas
-from ..machine.jit import inline, kernel, seldom, zeros
+from ..machine.jit import inline, seldom, zeros
 
 # A vector that shrinks by more than this on being orthogonalised has under three good digits left.
 _MAX_CANCELLATION = 1e13
@@ -166,9 +166,3 @@ def record(frame: Frame) -> None:
                 r[i, j] /= diagonal
     if keep:
         _multiply(frame, r, frame.product)
-
-
-@kernel
-def orthonormalise(frame: Frame, exactly: bool) -> None:
-    factorise(frame, exactly)
-    record(frame)

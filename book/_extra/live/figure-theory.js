@@ -3,7 +3,7 @@
 import { BLUE, ORANGE, ascending, distances, dots, loadLibrary, logChart } from "./chart.js";
 
 // Ψ(h) for h = 1 … n/2, equal to `rate` at h = `pin`; as in hopping/theory.py.
-export function psi(n, rate, pin, deltaK) {
+function psi(n, rate, pin, deltaK) {
   const eta = Math.asinh(1 / deltaK);
   const [w, upsilon, ratio] = [Math.tanh(eta / 2), Math.exp(-2 * eta), (1 + Math.exp(-eta)) ** -2];
   const p = [0, 0, w * upsilon * ratio];

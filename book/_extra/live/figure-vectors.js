@@ -6,7 +6,7 @@ import { prepare } from "./draw.js";
 const [RED, WHITE, BLUE] = [[178, 24, 43], [247, 247, 247], [33, 102, 172]];
 
 // `value` is in hundredths of the vector's largest.
-export function colour(value) {
+function colour(value) {
   return WHITE.map((pale, k) => Math.round(pale + ((value > 0 ? RED : BLUE)[k] - pale) * Math.abs(value / 99)));
 }
 

@@ -7,7 +7,7 @@ function element(parent, tag, properties = {}) {
 
 class Panel {
   constructor(place, load) {
-    Object.assign(this, { place, load, still: place.previousElementSibling, values: {} });
+    Object.assign(this, { load, still: place.previousElementSibling, values: {} });
     this.stage = element(place, "div", { className: "stage", hidden: true });
     this.row = element(place, "div", { className: "controls" });
     this.status = element(place, "p", { role: "status", textContent: "Touch a control to bring this figure to life." });
@@ -66,7 +66,7 @@ class Panel {
 
   button(textContent, action) {
     const button = element(this.row, "button", { type: "button", textContent });
-    button.onclick = () => this.touch(() => action(button));
+    button.onclick = () => this.touch(action);
     return button;
   }
 
