@@ -10,6 +10,8 @@ from typing import Any
 from . import folders
 from .running import stopping
 
+_SECONDS_TO_SAY_WHY = 5
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m tools", description=__doc__)
@@ -55,9 +57,13 @@ def _dispatch(args: argparse.Namespace) -> None:
 
 
 def _stop(message: str, status: int) -> None:
-    print(message, file=sys.stderr, flush=True)
-    stopping.clean_up_all()
-    os._exit(status)  # without joining threads
+    try:
+        stopping.clean_up_all()  # first, since printing fails or waits if nobody reads
+        signal.signal(signal.SIGALRM, lambda *_: os._exit(status))
+        signal.alarm(_SECONDS_TO_SAY_WHY)
+        print(message, file=sys.stderr, flush=True)
+    finally:
+        os._exit(status)  # without joining threads
 
 
 if __name__ == "__main__":

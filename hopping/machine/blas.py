@@ -4,7 +4,6 @@ import contextlib
 import threading
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
 
 import numpy as np
 from numba.extending import get_cython_function_address
@@ -15,35 +14,38 @@ from .jit import call_at, inline, zeros
 _ROUTINES = (("blas", "dsyrk"), ("lapack", "dpotrf"), ("blas", "dtrsm"), ("blas", "dtrmm"))
 # Fortran takes every argument by reference, so they all live in one array of 64-bit words.
 _GRAM, _CHOLESKY, _SOLVE, _MULTIPLY, _L, _N, _R, _ONE, _ZERO, _ROWS, _COLUMNS, _INFO = range(12)
-_users, _limit, _counting = 0, contextlib.ExitStack(), threading.Lock()
+_SETTING_THE_LIMIT = threading.Lock()
 
 
-def new_words() -> np.ndarray:
-    words = zeros(12)
-    words[:4] = [get_cython_function_address(f"scipy.linalg.cython_{kind}", name) for kind, name in _ROUTINES]
-    words[_L : _R + 1], words.view(float)[_ONE] = list(b"LNR"), 1.0
-    return words
+def new_arguments() -> np.ndarray:
+    """The routines' addresses, their constant arguments, and room for the others."""
+    arguments = zeros(12)
+    for place, (library, name) in enumerate(_ROUTINES):
+        arguments[place] = get_cython_function_address(f"scipy.linalg.cython_{library}", name)
+    arguments[_L : _R + 1] = list(b"LNR")
+    arguments.view(float)[_ONE] = 1.0
+    return arguments
 
 
 @cache
-def _libraries() -> Any:
-    new_words()  # loads SciPy's
-    return ThreadpoolController()
+def _libraries() -> ThreadpoolController:
+    new_arguments()  # loads SciPy's
+    return ThreadpoolController().select(user_api="blas")
 
 
 @contextlib.contextmanager
 def one_thread() -> Iterator[None]:
-    """The setting is global, so the last replica to leave restores it."""
-    global _users
-    with _counting:
-        if (_users := _users + 1) == 1:
-            _limit.enter_context(_libraries().limit(limits=1, user_api="blas"))
-    try:
+    """Limit BLAS to one thread, and then restore the user's setting.
+
+    Some libraries have one limit for the process, which only the thread that set it can change, and others
+    have one for each thread. So threadpoolctl asks for this in the calling thread and in every worker too.
+    """
+    with contextlib.ExitStack() as limit:
+        with _SETTING_THE_LIMIT:
+            # A thread that finds the limit in place must not "restore" it after its owner has lifted it.
+            if any(library["num_threads"] != 1 for library in _libraries().info()):
+                limit.enter_context(_libraries().limit(limits=1))
         yield
-    finally:
-        with _counting:
-            if (_users := _users - 1) == 0:
-                _limit.close()
 
 
 # Our arrays are in C order, so Fortran sees their transposes: our upper triangle is its lower one.

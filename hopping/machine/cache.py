@@ -1,7 +1,10 @@
 """Where results and compiled kernels are kept, and the code version that keys them."""
 
+import contextlib
 import hashlib
 import os
+import shutil
+import time
 from functools import cache
 from pathlib import Path
 
@@ -9,6 +12,8 @@ import platformdirs
 
 _PACKAGE = Path(__file__).parent.parent
 _SHARED = ("parameters.py", "machine/*.py", "runs/*.py", "measure/*.py", "vectors/*.py")
+_KERNEL_FOLDERS = "[0-9a-f]" * 16 + "-" + "[0-9a-f]" * 12
+_KEPT_UNUSED_SECONDS = 14 * 24 * 3600  # another checkout that is in use keeps its kernels
 
 
 @cache
@@ -26,4 +31,17 @@ def cache_folder() -> Path | None:
         folder = Path(os.environ.get("HOPPING_CACHE") or platformdirs.user_cache_dir("hopping")).expanduser()
     except (KeyError, RuntimeError, OSError):
         return None
+    return folder
+
+
+@cache
+def kernel_folder(root: Path, version: str, compiler: str) -> Path:
+    """Where to keep compiled kernels. It is marked as in use, and others that have long been idle go."""
+    folder = root / "kernels" / f"{version}-{hashlib.sha256(compiler.encode()).hexdigest()[:12]}"
+    with contextlib.suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        os.utime(folder)
+        for other in folder.parent.glob(_KERNEL_FOLDERS):
+            if time.time() - other.stat().st_mtime > _KEPT_UNUSED_SECONDS:
+                shutil.rmtree(other, ignore_errors=True)
     return folder

@@ -26,11 +26,14 @@ class _ForgivingCache(FunctionCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
             # The public method first imports all of numba's compiler, which takes half a second.
-            return self._load_overload(sig, target_context)
+            compiled = self._load_overload(sig, target_context)
         except Exception:
             with contextlib.suppress(OSError):
                 self.flush()
             return None
+        # numba writes the index before the code. If the second write fails, the index names older code.
+        arguments = tuple(getattr(sig, "args", sig))
+        return compiled if compiled is not None and compiled.signature.args == arguments else None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with contextlib.suppress(OSError):

@@ -1,6 +1,5 @@
 """The numba decorators. There is no fastmath, so a seed gives the same trajectory on every processor."""
 
-import hashlib
 import os
 from collections.abc import Callable
 from typing import Any, ClassVar, Protocol, TypeVar, cast, get_type_hints, overload
@@ -10,7 +9,7 @@ import numpy as np
 from llvmlite import binding, ir
 
 from ..parameters import ParameterError
-from .cache import cache_folder, code_version
+from .cache import cache_folder, code_version, kernel_folder
 from .internals import LEAN, NOT_FROM_PYTHON, data_of, keep_compiled
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -24,7 +23,8 @@ if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "fastmath": False, **LEAN}
 _HELPER: dict[str, Any] = _OPTIONS | NOT_FROM_PYTHON
 # Machines that share a home folder must not share machine code.
-_PROCESSOR = repr((binding.get_host_cpu_name(), binding.get_host_cpu_features(), os.getenv("NUMBA_CPU_NAME")))
+_PROCESSOR = binding.get_host_cpu_name(), binding.get_host_cpu_features(), os.getenv("NUMBA_CPU_NAME")
+_COMPILER = repr((numba.__version__, *_PROCESSOR))
 
 
 class Record:
@@ -65,8 +65,7 @@ def kernel(function: F) -> F:
     """
     compiled: Any = numba.njit(**_OPTIONS)(function)
     if root := cache_folder():
-        processor = hashlib.sha256(_PROCESSOR.encode()).hexdigest()[:12]
-        keep_compiled(compiled, root / "kernels" / f"{code_version(function.__module__)}-{processor}")
+        keep_compiled(compiled, kernel_folder(root, code_version(function.__module__), _COMPILER))
     return cast(F, compiled)
 
 

@@ -1,5 +1,6 @@
 """An experiment says what one replica measures. Here it is split into replicas, run, and made a result."""
 
+import contextlib
 import dataclasses
 import math
 import warnings
@@ -8,6 +9,7 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
+from ..machine.blas import one_thread
 from ..parameters import SEED, SIZE, STEPS, Number, ParameterError
 from ..runs.execute import Execution, execute, worker_count
 from ..runs.replica import Arrays, Schedule
@@ -42,6 +44,7 @@ class Experiment:
     model: ClassVar[str]  # names the run files
     unit: ClassVar[str] = "collisions"  # what a step is called
     extras: ClassVar[tuple[str, ...]] = ("rivals",)  # parameters that are left unsaid while they are 0
+    uses_blas: ClassVar[bool] = False
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -102,7 +105,8 @@ class Experiment:
         warmup = self.bearable_warmup(rounds) if warmup is None else Number(int, 0, 1e18)("warmup", warmup)
         shares = [steps // count + (index < steps % count) for index in range(count)]
         parameters = self.parameters | {self.unit: steps, "warmup": warmup, "replicas": count, "seed": seed}
-        arrays = execute(self, warmup, shares, seed, execution)
+        with one_thread() if self.uses_blas else contextlib.nullcontext():
+            arrays = execute(self, warmup, shares, seed, execution)
         found = result(parameters, arrays, warmup >= self.warmup())
         found.cautions, found.independent = self.cautions(arrays), not self.are_alike(arrays)
         for caution in found.cautions:

@@ -40,7 +40,9 @@ class Execution(TypedDict, total=False):
 def worker_count(options: Execution) -> int:
     if options.get("workers") is not None:
         return Number(int, 1, 4096)("workers", options["workers"])
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    from joblib import cpu_count  # unlike os, it knows of a container's quota
+
+    return cpu_count()
 
 
 def _store(choice: str | os.PathLike[str] | bool) -> Store | None:

@@ -40,6 +40,7 @@ class Carrier(Protocol):
 class FrameExperiment(Experiment):
     """What a system gives to have a spectrum and vectors: a carrier, and what to say if rounding wins."""
 
+    uses_blas = True
     count: int
 
     def carrier(self, rng: np.random.Generator, sampled: bool = False, covariant: bool = False) -> Carrier:

@@ -34,7 +34,7 @@ class Frame(NamedTuple):
 def new_frame(vectors: np.ndarray, covariant: bool = False) -> Frame:
     count = vectors.shape[1]
     room = zeros(2 * count**2, float).reshape(2, count, count), zeros(3 * count, float).reshape(3, count)
-    words = blas.new_words() if count >= _BLAS_FROM or covariant else zeros(0)  # SciPy is slow to load
+    words = blas.new_arguments() if count >= _BLAS_FROM or covariant else zeros(0)  # SciPy is slow to load
     sums = zeros(count, float), zeros(count)
     return Frame(vectors, *sums, *room, np.eye(count * covariant), zeros(count, float), words)
 

@@ -37,6 +37,7 @@ def _unconverged(doubt: np.ndarray, lookahead: int) -> list[str]:
 @dataclass(frozen=True)
 class _Vectors(Experiment):
     model, unit = "vectors", "steps"
+    uses_blas = True
     base: FrameExperiment
     interval: int
     lookahead: int  # 0 for Gram–Schmidt vectors

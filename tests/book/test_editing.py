@@ -239,7 +239,8 @@ def test_outputs_are_those_that_jupyter_shows(project):
     assert updated[0].data["text/plain"] == "'second'" and "text/latex" in formula[0].data
 
 
-def test_ctrl_c_leaves_no_process(project):
+@pytest.mark.parametrize(("blow", "is_read"), [(signal.SIGINT, True), (signal.SIGTERM, False)])
+def test_ctrl_c_leaves_no_process(project, blow, is_read):
     own_notebook(
         project,
         "import os, subprocess\nchild = subprocess.Popen(['sleep', '300'])\n"
@@ -251,8 +252,11 @@ def test_ctrl_c_leaves_no_process(project):
     with subprocess.Popen(line, cwd=project, stderr=subprocess.PIPE, text=True) as build:
         with (project / "pids").open("rb", buffering=0) as pipe:
             started = [psutil.Process(int(pid)) for pid in pipe.read(99).split()]
-        build.send_signal(signal.SIGINT)
-        assert build.wait(60) == 130 and build.stderr.read().startswith("Stopped.")
+        if not is_read:
+            build.stderr.close()
+        build.send_signal(blow)
+        assert build.wait(60) == 130
+        assert not is_read or build.stderr.read().startswith("Stopped.")
     alive = psutil.wait_procs(started, timeout=5)[1]
     assert len(started) == 2 and all(process.status() == psutil.STATUS_ZOMBIE for process in alive)
 
@@ -261,3 +265,14 @@ def test_the_law_follows_the_notebooks_whose_runs_it_shows():
     given = {"q13": {"sizes": [32, 48]}, "q10": {"seed": 5}}
     assert following(notebooks()["q14"], given) == {"sizes": [32, 48], "gas_seed": 5}
     assert following(notebooks()["q14"], given | {"q14": {"sizes": [40, 80]}})["sizes"] == [40, 80]
+
+
+def test_a_syntax_error_in_the_package_is_shown_with_its_line(project):
+    (project / "hopping" / "plotting.py").write_text("import math\ndef broken(:\n")
+    assert "plotting.py, line 2" in tools(project, "figure", "--name=fig04").stderr
+
+
+def test_a_build_folder_with_braces(project):
+    done = tools(project, "figure", "--name=fig04", "--build=b{1}")
+    assert done.returncode == 0, done.stderr
+    assert list((project / "b{1}").glob("figures/*/figure.png"))

@@ -12,6 +12,7 @@
   show heading.where(level: 1): it => pagebreak(weak: true) + text(size: 13pt, fill: blue, smallcaps(it.body)) + line(length: 100%, stroke: blue)
   show heading.where(level: 2): set text(size: 17pt)
   show heading.where(level: 3): set text(size: 12pt)
+  show heading.where(level: 5): set text(style: "italic")
   show outline.entry.where(level: 1): it => v(0.6em) + strong(it)
   body
 }

@@ -22,6 +22,8 @@ from hopping.parameters import ParameterError
 
 from . import stopping
 
+_PATIENCE_SECONDS = 300  # for a kernel to start, or to deliver its output, on a loaded machine
+
 for _name in ("papermill", "traitlets"):  # the build has checked the parameters, and reports errors itself
     logging.getLogger(_name).disabled = True
 for _about_how_it_was_saved in (DuplicateCellId, MissingIDFieldWarning):
@@ -56,6 +58,11 @@ def _kill(group: int) -> None:
         os.killpg(group, signal.SIGKILL) if group else None
 
 
+def _literal(path: Path) -> str:
+    """papermill takes a path for a format string."""
+    return os.path.relpath(path).replace("{", "{{").replace("}", "}}")
+
+
 def run(source: Path, executed: Path, parameters: dict[str, Any]) -> tuple[str | None, list[tuple[str, str]]]:
     """Run a notebook. Returns its error or None, and its warnings by kind and text."""
     failure = None
@@ -63,14 +70,15 @@ def run(source: Path, executed: Path, parameters: dict[str, Any]) -> tuple[str |
         private = Path(cleanup.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
         try:
             papermill.execute_notebook(
-                os.path.relpath(source),
-                os.path.relpath(executed),
+                _literal(source),
+                _literal(executed),
                 parameters,
                 kernel_name="python3",
                 language="python",
                 progress_bar=False,
                 request_save_on_cell_execute=False,
-                start_timeout=300,
+                start_timeout=_PATIENCE_SECONDS,
+                iopub_timeout=_PATIENCE_SECONDS,
                 shutdown_kernel="immediate",
                 kernel_manager_class=_manager(private, executed.parent, cleanup),
             )

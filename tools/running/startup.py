@@ -1,5 +1,6 @@
 """Starts ipykernel for a notebook of the build, with matplotlib's own defaults and a log of warnings."""
 
+import contextlib
 import gc
 import json
 import os
@@ -23,7 +24,8 @@ if __name__ == "__main__":
     from ipykernel.kernelapp import launch_new_instance
 
     matplotlib.rcdefaults()
-    import hopping.plotting  # noqa: F401 - every notebook of the book wants it
+    with contextlib.suppress(Exception):  # the notebook's own import then shows the error, with its line
+        import hopping.plotting  # noqa: F401 - every notebook of the book wants it
 
     gc.freeze()
     gc.enable()

@@ -1,0 +1,91 @@
+"""We use each library as its documentation says, and declare each one that we use."""
+
+import ast
+import os
+import re
+import sys
+import time
+import tomllib
+from concurrent.futures import ThreadPoolExecutor
+from importlib.metadata import packages_distributions
+
+import numpy as np
+import pytest
+from conftest import ROOT, command_json
+from threadpoolctl import threadpool_info, threadpool_limits
+
+import hopping
+from hopping.machine import blas
+from hopping.machine.cache import kernel_folder
+from hopping.runs.execute import worker_count
+
+
+def blas_threads():
+    return [library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"]
+
+
+def spectrum(workers):
+    run = hopping.lyapunov_spectrum(hopping.Box(40), 2000, warmup=500, workers=workers, store=False)
+    return run.exponents.value
+
+
+@pytest.mark.slow
+def test_the_users_limit_on_blas_is_restored_and_changes_no_digit():
+    blas.new_arguments()
+    with threadpool_limits(2, "blas"):
+        before = blas_threads()
+        np.testing.assert_array_equal(spectrum(1), spectrum(3))
+        assert blas_threads() == before
+    before = blas_threads()
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(spectrum, [1, 2, 2, 1]))
+    assert blas_threads() == before
+
+
+@pytest.mark.slow
+def test_compiled_code_of_another_signature_is_a_miss(tmp_path):
+    environment = os.environ | {"HOPPING_CACHE": str(tmp_path)}
+    line = "clocks --n 9 --drops 1000 --no-store --partners"
+    expected = [command_json(f"{line} {kind}", env=environment) for kind in ("random", "neighbours")]
+    (stranger,) = tmp_path.rglob("*pick_sites*.nbc")
+    for path in tmp_path.rglob("*_meet*.nbc"):
+        path.write_bytes(stranger.read_bytes())
+    assert command_json(f"{line} random", env=environment) == expected[0]
+
+
+def test_kernels_that_have_long_been_idle_are_removed(tmp_path):
+    old, recent = (kernel_folder(tmp_path, digit * 16, "a compiler") for digit in "01")
+    (users := tmp_path / "kernels" / "mine").mkdir()
+    a_month_ago = time.time() - 30 * 24 * 3600
+    for folder in (old, users):
+        os.utime(folder, (a_month_ago, a_month_ago))
+    new = kernel_folder(tmp_path, "2" * 16, "a compiler")
+    assert set(new.parent.iterdir()) == {recent, new, users}
+
+
+def test_cores_are_counted_by_a_library_that_knows_of_quotas(monkeypatch):
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # it takes the least of this, the affinity and the quota
+    assert worker_count({}) == 1
+
+
+def imported_by(folder):
+    for path in (ROOT / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name.partition(".")[0] for alias in node.names)
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                yield node.module.partition(".")[0]
+
+
+def test_what_we_import_we_declare():
+    def canonical(requirement):
+        return re.match(r"[\w-]+", requirement)[0].lower().replace("_", "-")
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = [name for extra in project["optional-dependencies"].values() for name in extra]
+    declared = set(map(canonical, project["dependencies"] + extras))
+    ours = {"hopping", "tools", "benchmarks", "conftest", "brute_force"}
+    imported = {name for folder in ("hopping", "tools", "tests") for name in imported_by(folder)}
+    providers = packages_distributions()
+    foreign = imported - ours - sys.stdlib_module_names
+    assert [name for name in foreign if not declared & set(map(canonical, providers.get(name, [name])))] == []
