@@ -33,6 +33,7 @@ from .lattice import (
 )
 from .measure.estimates import Estimate as Estimate, fit_line as fit_line
 from .measure.experiment import RunWarning as RunWarning, default_warmup as default_warmup
+from .measure.history import History as History
 from .measure.hops import classify as classify
 from .measure.jumps import Jumps as Jumps, scaling_exponents as scaling_exponents
 from .measure.law import Law as Law
@@ -54,11 +55,12 @@ from .theory import (
     step_law as step_law,
     tail_amplitude as tail_amplitude,
 )
-from .vectors.benettin import Spectrum as Spectrum, lyapunov_spectrum as lyapunov_spectrum
-from .vectors.sample import (
+from .vectors.results import (
+    VectorHistory as VectorHistory,
     Vectors as Vectors,
     lyapunov_vectors as lyapunov_vectors,
     vector_history as vector_history,
 )
+from .vectors.spectrum import Spectrum as Spectrum, lyapunov_spectrum as lyapunov_spectrum
 
 __version__: str

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from .measure.experiment import Stretching
+from .measure.history import History
 from .measure.rates import ShortRunError
 from .parameters import Number
-from .vectors.benettin import lyapunov_spectrum
-from .vectors.sample import lyapunov_vectors
+from .vectors.results import lyapunov_vectors
+from .vectors.spectrum import lyapunov_spectrum
 
 Args = argparse.Namespace
 Output = tuple[object, dict[str, Any]]  # the readable summary, and the JSON object
@@ -91,7 +93,16 @@ def estimates(run: Any, *names: str) -> dict[str, Any]:
     for name in names:
         estimate = getattr(run, name)
         fields |= {name: _plain(estimate.value), f"{name}_error": _plain(estimate.error)}
+    if isinstance(run, Stretching):
+        fields |= {"history": _history_fields(run.history), "escaped": run.escaped}
     return fields
+
+
+def _history_fields(history: History) -> dict[str, Any]:
+    running = history.running
+    arrays = {"times": history.times, "running": running.value, "running_error": running.error}
+    arrays |= {"blocks": history.blocks, "durations": history.durations, "replicas": history.replicas}
+    return {name: _plain(array) for name, array in arrays.items()}
 
 
 def hop_fields(hops: Any) -> dict[str, Any]:
@@ -119,6 +130,7 @@ def with_exponents(args: Args, system: Any, steps: Any, simulate: Any, *names: s
         wanted = None if args.exponents == "all" else count("exponents", args.exponents)
         summaries.append(lyapunov_spectrum(system, steps, count=wanted, **common(args)))
         fields = estimates(summaries[0], "exponents")
+        fields["exponents_history"] = fields["history"]
     run = simulate(system, steps, **common(args))
     cautions = {"cautions": list(dict.fromkeys(run.cautions + fields.get("cautions", [])))}
     fields |= estimates(run, *names) | surface_fields(run) | cautions

@@ -16,7 +16,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from matplotlib.transforms import Bbox
 
 from .measure.estimates import Estimate
+from .measure.experiment import Stretching
 from .measure.rates import HopCounts
+from .parameters import Number, ParameterError
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Markers repeat the distinction.
 BLUE, ORANGE, GREEN, PINK, SKY, AMBER = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00"
@@ -151,6 +153,51 @@ def hop_rates(ax: Any, hops: HopCounts, series: int = 0, label: str | None = Non
     ax.set(yscale="log", xlabel="hop distance $|h|$", ylabel="$P(h)\\,/\\,P(1)$")
     plain_log_axis(ax)
     return {"h": h, "rate": rates}
+
+
+def history(run: Stretching, exponent: int = 1) -> tuple[Any, Any]:
+    """Draw how one Lyapunov exponent of a run came about, to see whether the run has settled.
+
+    Above is the running estimate with its error, among each replica's own. Below are the finite-time
+    exponents of the blocks. In a settled run the replicas close in, and the blocks have no trend.
+
+    Parameters
+    ----------
+    run : DiskRun, BoxRun, LatticeRun, Spectrum or Vectors
+        Any result that has a ``history``.
+    exponent : int
+        Which of its exponents, counted from 1.
+
+    Returns
+    -------
+    figure : matplotlib.figure.Figure
+        The figure, in the house style.
+    axes : ndarray
+        Its upper and lower axes.
+    """
+    if not isinstance(run, Stretching):
+        raise ParameterError(f"run must be a result with Lyapunov exponents; got a {type(run).__name__}")
+    past = run.history
+    number = Number(int, 1, past.replicas.shape[1])("exponent", exponent)
+    running, blocks = past.running[:, number - 1], past.blocks[..., number - 1]
+    ends = np.cumsum(past.durations, axis=1)
+    with np.errstate(invalid="ignore"):  # a very short run has empty blocks
+        own = np.nancumsum(blocks * past.durations, axis=1) / ends
+        low, high = running.value - running.error, running.value + running.error
+
+    fig, axes = figure(2, height=5.2, sharex=True)
+    above, below = axes
+    lines = above.plot(ends.T, own.T, color=GREY, lw=0.6)
+    lines[0].set_label("each replica")
+    above.fill_between(past.times, low, high, color=BLUE, alpha=0.3, lw=0)
+    above.plot(past.times, running.value, color=BLUE, label="all, with the error")
+    above.set(ylabel="running estimate")
+    above.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
+    below.plot(ends.T, blocks.T, ".", color=GREY, ms=2)
+    below.plot(past.times, blocks.mean(axis=0), color=BLUE)
+    below.set(xlabel="time since the warm-up", ylabel="in each block", xlim=0)
+    fig.supylabel(f"exponent {number}", fontsize=11)
+    return fig, axes
 
 
 def gamma_map(ax: Any, gamma: np.ndarray, threshold: float) -> Any:

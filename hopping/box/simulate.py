@@ -7,6 +7,7 @@ import numpy as np
 
 from ..measure.estimates import Estimate
 from ..measure.experiment import GasRun, energy_drift
+from ..measure.history import Recorder
 from ..measure.jumps import SurfaceRun, measure_surface
 from ..parameters import SWITCH
 from ..runs.execute import Execution
@@ -24,17 +25,17 @@ class _Leading(BoxExperiment):
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         box, gas = self.box, Trajectory(self.box, rng)
         schedule.run(gas.advance, gas.chunk, schedule.warmup)
-        time, log_norm, longest = gas.time(), gas.log_norm(), box.sides > 0.999 * box.sides.max()
+        recorder = Recorder(lambda: {"time": gas.time(), "stretch": gas.log_norm()}, schedule.steps)
+        advance, longest = recorder.recording(gas.advance), box.sides > 0.999 * box.sides.max()
         gas.state.clock["virial"], chunk = 0, min(gas.chunk, max(2 * box.n, 2000))
 
         def look() -> tuple[np.ndarray, np.ndarray]:
             return gas.heights(), np.exp(2j * np.pi * gas.positions().T[longest] / box.sides.max())
 
-        return measure_surface(gas.state.jumps, look, gas.advance, chunk, schedule, box.n * self.rivals) | {
+        return measure_surface(gas.state.jumps, look, advance, chunk, schedule, box.n * self.rivals) | {
+            **recorder.arrays(),
             "side": box.sides.max(),
             "step_length": 1 / box.n,
-            "time": gas.time() - time,
-            "stretch": gas.log_norm() - log_norm,
             "virial": gas.state.clock["virial"][0],
             "energy_drift": energy_drift(gas.velocities()),
         }

@@ -1,13 +1,13 @@
 """The box's frame of tangent vectors, carried through a recorded stretch of trajectory."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..machine.jit import Rows, kernel
-from ..vectors.benettin import FrameExperiment, check_count, factorisation_seconds, first_frame
-from ..vectors.frame import Frame
+from ..vectors.benettin import FrameExperiment, check_count
+from ..vectors.carrier import Carrier, Film
+from ..vectors.frame import Frame, factorisation_seconds, first_frame
 from ..vectors.gas import GasCarrier, Particles, collide
 from .experiment import BoxExperiment
 from .loop import Collision
@@ -22,7 +22,9 @@ def _push(frame: Frame, gas: Particles, log: Rows[Collision]) -> None:
         collide(frame, gas, hit.first, hit.second, (hit.sx, hit.sy, hit.sz), (hit.u, hit.v, hit.w), flights)
 
 
-class _Carrier(GasCarrier):
+class _Carrier(GasCarrier[Trajectory]):
+    distances_need_states = True
+
     @property
     def side(self) -> float:
         return self.path.box.sides.max()
@@ -31,13 +33,11 @@ class _Carrier(GasCarrier):
         """The position and then the velocity of each particle."""
         return np.hstack([self.path.positions(), self.path.velocities()]).ravel()
 
-    def whereabouts(self) -> Any:
-        return super().whereabouts(), self.path.positions()
-
-    def distances(self, places: list[Any], sample: Any, old: Any, new: Any) -> np.ndarray:
-        (partners, positions), sides = map(np.array, zip(*places, strict=True)), self.path.box.sides
-        apart = (positions[sample, new] - positions[sample, old] + sides / 2) % sides - sides / 2
-        return np.linalg.norm(apart, axis=1) * ~self.are_partners(partners, sample, old, new)
+    def distances(self, film: Film, sample: np.ndarray, old: np.ndarray, new: np.ndarray) -> np.ndarray:
+        box = self.path.box
+        positions = film.states.reshape(-1, box.n, 2, box.dim)[:, :, 0]
+        apart = (positions[sample, new] - positions[sample, old] + box.sides / 2) % box.sides - box.sides / 2
+        return np.where(self.are_partners(film, sample, old, new), 0, np.linalg.norm(apart, axis=1))
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Exponents(BoxExperiment, FrameExperiment):
         frame = first_frame(self.box.dimension, self.count, rng, sampled, covariant)
         return _Carrier(gas, _push, frame, self.box.dim, sampled)
 
-    def refusal(self) -> str:
+    def refusal(self, carrier: Carrier) -> str:
         return (
             f"packing = {self.box.packing:g} is too low for {self.count} exponents: single collisions lose "
             "the small ones to rounding. Raise packing, or lower count."

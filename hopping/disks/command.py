@@ -2,7 +2,7 @@
 
 from ..commands import Args, Flags, Menu, Output, common, estimates, hop_fields
 from ..parameters import STEPS
-from ..vectors.benettin import lyapunov_spectrum
+from ..vectors.spectrum import lyapunov_spectrum
 from .channel import Channel
 from .extremes import extreme_exponents
 from .geometry import PAPER_WIDTH

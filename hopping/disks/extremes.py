@@ -8,9 +8,10 @@ import numpy as np
 
 from ..machine.jit import Rows, inline, kernel
 from ..measure.experiment import Experiment
+from ..measure.history import Recorder
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
-from ..vectors.benettin import Spectrum
+from ..vectors.spectrum import Spectrum
 from . import tangent
 from .channel import Channel, checked
 from .events import right_of
@@ -53,12 +54,18 @@ class _Extremes(Experiment):
     channel: Channel
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
-        gas, covector, marks = Trajectory(self.channel, rng), tangent.random_vector(self.channel.n, rng), []
-        for steps in (schedule.warmup, schedule.steps):
-            schedule.run(lambda k: evolve_covector(covector, gas.advance(k, logged=True)), _LOG_CHUNK, steps)
-            marks.append(np.array([gas.time(), gas.log_norm(), tangent.log_norm(covector, 0.0)]))
-        time, first, last = marks[1] - marks[0]
-        return {"steps": schedule.steps, "time": time, "stretch": np.array([first, -last])}
+        gas, covector = Trajectory(self.channel, rng), tangent.random_vector(self.channel.n, rng)
+
+        def advance(count: int) -> None:
+            evolve_covector(covector, gas.advance(count, logged=True))
+
+        def read() -> Arrays:
+            return {"time": gas.time(), "stretch": [gas.log_norm(), -tangent.log_norm(covector, 0.0)]}
+
+        schedule.run(advance, _LOG_CHUNK, schedule.warmup)
+        recorder = Recorder(read, schedule.steps)
+        schedule.run(recorder.recording(advance), _LOG_CHUNK, schedule.steps)
+        return recorder.arrays()
 
 
 def extreme_exponents(

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..measure.estimates import Estimate, jackknife
 from ..measure.experiment import Experiment, GasRun, energy_drift
+from ..measure.history import Recorder
 from ..measure.rates import HopRun, ShortRunError
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
@@ -35,12 +36,16 @@ class _Disks(Experiment):
         system = Ensemble(gases) if wide else gases[0]
         lanes, (tally, impacts) = len(gases), system.counts
         schedule.run(lambda count: system.advance(count * lanes), Trajectory.chunk // lanes, schedule.warmup)
-        time, log_norm = sum(gas.time() for gas in gases), sum(gas.log_norm() for gas in gases)
-        arrays = schedule.halves(partial(system.advance, observe=True), Trajectory.chunk, **tally._asdict())
+
+        def read() -> Arrays:
+            return {"time": sum(gas.time() for gas in gases), "stretch": sum(gas.log_norm() for gas in gases)}
+
+        recorder = Recorder(read, schedule.steps, grain=lanes)
+        advance = recorder.recording(partial(system.advance, observe=True))
+        arrays = schedule.halves(advance, Trajectory.chunk, **tally._asdict())
         return arrays | {
+            **recorder.arrays(),
             **{f"impact_{name}": impacts[name].copy() for name in ImpactBin.dtype.names or ()},
-            "time": sum(gas.time() for gas in gases) - time,
-            "stretch": sum(gas.log_norm() for gas in gases) - log_norm,
             "energy_drift": max((energy_drift(gas.velocities()) for gas in gases), key=abs),
         }
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from ..machine.jit import Rows, kernel
 from ..parameters import Number
-from ..vectors.benettin import FrameExperiment, check_count, factorisation_seconds, first_frame
-from ..vectors.frame import Frame
+from ..vectors.benettin import FrameExperiment, check_count
+from ..vectors.carrier import Carrier, Film
+from ..vectors.frame import Frame, factorisation_seconds, first_frame
 from ..vectors.gas import GasCarrier, Particles, collide
 from .events import right_of
 from .geometry import Geometry
@@ -24,7 +25,7 @@ def _push(frame: Frame, gas: Particles, log: Rows[Collision]) -> None:
         collide(frame, gas, hit.pair, right, (hit.sx, hit.sy, 0.0), (hit.u, hit.w, 0.0), flights)
 
 
-class _Carrier(GasCarrier):
+class _Carrier(GasCarrier[Trajectory]):
     """Distances are counted in disks."""
 
     @property
@@ -37,9 +38,9 @@ class _Carrier(GasCarrier):
         places[:, 1] %= self.path.channel.width
         return np.hstack([places, self.path.velocities()]).ravel()
 
-    def distances(self, places: list[Any], sample: Any, old: Any, new: Any) -> np.ndarray:
+    def distances(self, film: Film, sample: np.ndarray, old: np.ndarray, new: np.ndarray) -> np.ndarray:
         apart = np.minimum(abs(new - old), self.side - abs(new - old))
-        return apart * ~self.are_partners(np.array(places), sample, old, new)
+        return np.where(self.are_partners(film, sample, old, new), 0, apart)
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class Exponents(FrameExperiment):
         frame = first_frame(self.channel.dimension, self.count, rng, sampled, covariant)
         return _Carrier(gas, _push, frame, 2, sampled)
 
-    def refusal(self) -> str:
+    def refusal(self, carrier: Carrier) -> str:
         return (
             f"d = {self.channel.d:g} is too large for {self.count} exponents: single collisions lose the "
             "small ones to rounding. Use d up to about 1e4, a lower count, or extreme_exponents()."

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..machine.jit import Record, Rows, exponent_of, inline, power_of_two, zeros
+from ..machine.jit import Record, Rows, exponent_of, inline, kernel, power_of_two, zeros
 
 
 # Disk j's share of the vector is δΓ_j = 2**scale (qx, qy, px, py), as of `time`. Amplitudes span
@@ -126,7 +126,15 @@ def log_amplitudes(vector: Rows[Component], now: float) -> np.ndarray:
     return 0.5 * np.log(squared) + (vector["scale"] - vector["scale"].max()) * math.log(2)
 
 
+@kernel
 def log_norm(vector: Rows[Component], now: float) -> float:
     """ln |δΓ|, with no renormalisation since the start."""
-    relative = 0.5 * np.logaddexp.reduce(2 * log_amplitudes(vector, now))
-    return float(relative + vector["scale"].max() * math.log(2))
+    scale = vector[0].scale
+    for j in range(len(vector)):
+        scale = max(scale, vector[j].scale)
+    total = 0.0
+    for j in range(len(vector)):
+        qx, qy, px, py = _on_scale(vector[j], scale)
+        flight = now - vector[j].time
+        total += _squared(qx + flight * px, qy + flight * py, px, py)
+    return 0.5 * math.log(total) + scale * math.log(2)

@@ -1,19 +1,27 @@
 """What one replica of a lattice measures."""
 
-import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from ..measure.experiment import Experiment
+from ..measure.history import Recorder
 from ..measure.jumps import lattice_phases, measure_surface
 from ..runs.replica import Arrays, Schedule
-from ..vectors.benettin import FrameExperiment, check_count, factorisation_seconds, first_frame
+from ..vectors.benettin import FrameExperiment, check_count
+from ..vectors.carrier import Carrier
+from ..vectors.frame import factorisation_seconds, first_frame
 from . import checks
 from .definition import Definition
-from .trajectory import Trajectory
+from .start import begin, first_to_survive
+from .switches import refuse_jumps
+from .trajectory import NEVER, Trajectory
+
+# The surface changes over a warm-up, so it is looked at 50 times in one, but not at under 400 steps.
+_LOOKS_IN_A_WARMUP, _FEWEST_STEPS_BETWEEN_LOOKS = 50, 400
 
 
 @dataclass(frozen=True)
@@ -27,11 +35,36 @@ class _LatticeExperiment(Experiment):
     def seconds_per_step(self) -> float:
         return 4e-9 * self.system.dimension
 
-    def cautions(self, arrays: Arrays) -> list[str]:
-        return checks.cautions(self.system, arrays)
+    def cautions(self, arrays: Arrays, warmup: int) -> list[str]:
+        return checks.cautions(self.system, arrays, warmup)
 
     def are_alike(self, arrays: Arrays) -> bool:
         return checks.are_alike(self.system, arrays)
+
+    def retrying(self, attempt: Callable[[], Arrays], schedule: Schedule) -> Arrays:
+        arrays, escaped = first_to_survive(self.system, schedule.warmup, attempt)
+        return arrays | {"escaped": escaped}
+
+    def follow_leading(
+        self, rng: np.random.Generator, schedule: Schedule, interval: int, rivals: bool | None
+    ) -> Arrays:
+        """One replica with the leading vector. Its surface is left alone if `rivals` is None."""
+        path = begin(self.system, rng, interval=interval)
+        schedule.run(path.advance, path.chunk, schedule.warmup)
+        refuse_jumps(path)
+        recorder = Recorder(path.sums, schedule.steps)
+        advance = recorder.recording(path.advance)
+        arrays: Arrays = {}
+        if rivals is None:
+            schedule.run(advance, path.chunk, schedule.steps)
+        else:
+            phases = lattice_phases(self.system.side, self.system.program.dim)
+            chunk = min(path.chunk, max(_FEWEST_STEPS_BETWEEN_LOOKS, self.warmup() // _LOOKS_IN_A_WARMUP))
+            jumps, beat = path.state.jumps, interval if rivals else 0
+            arrays = measure_surface(jumps, lambda: (path.heights(), phases), advance, chunk, schedule, beat)
+            arrays["jumps"] = jumps.copy()  # the checks take the trajectory further
+            arrays |= {"side": self.system.side, "step_length": path.dt, "log_norm": path.log_norm()}
+        return arrays | recorder.arrays() | checks.inspect(path, schedule.warmup + schedule.steps)
 
 
 @dataclass(frozen=True)
@@ -41,23 +74,9 @@ class Leading(_LatticeExperiment):
     rivals: bool = False
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
-        path, step_length = checks.begin(self.system, rng, interval=self.interval), self.system.dt or 1.0
-        schedule.run(path.advance, path.chunk, schedule.warmup)
-        checks.refuse_jumps(path)
-        log_norm, phases = path.log_norm(), lattice_phases(self.system.side, self.system.program.dim)
-        jumps, chunk = path.state.jumps, min(path.chunk, max(400, self.warmup() // 50))
-        arrays = measure_surface(
-            jumps,
-            lambda: (path.heights(), phases),
-            path.advance,
-            chunk,
-            schedule,
-            self.interval * self.rivals,
-        )
-        arrays |= {"side": self.system.side, "step_length": step_length, "time": schedule.steps * step_length}
-        final = path.log_norm()
-        arrays |= {"stretch": final - log_norm if final > -math.inf else final, "log_norm": final}
-        return arrays | {"jumps": jumps.copy()} | checks.inspect(path, schedule.warmup + schedule.steps)
+        attempt = partial(self.follow_leading, rng, schedule, self.interval, self.rivals)
+        arrays = self.retrying(attempt, schedule)
+        return arrays | {"stretch": arrays["stretch"][0]}
 
 
 @dataclass(frozen=True)
@@ -69,34 +88,31 @@ class Exponents(_LatticeExperiment, FrameExperiment):
         check_count(self.count, self.system.dimension, self.system.n)
 
     def seconds_per_step(self) -> float:
-        factorising = factorisation_seconds(self.system.dimension, self.count) / (50 if self.system.dt else 2)
+        between = 50 if self.system.dt else 2  # typical steps between factorisations
+        factorising = factorisation_seconds(self.system.dimension, self.count) / between
         return 1e-7 + super().seconds_per_step() * self.count + factorising
 
     def sweep(self) -> float:
         return 1 / (self.system.dt or 1)
 
     def interval(self) -> int:
-        return 1 if self.system.dt is None else 10
+        return self.system.default_interval
 
     def carrier(self, rng: np.random.Generator, sampled: bool = False, covariant: bool = False) -> Trajectory:
         frame = partial(first_frame, self.system.dimension, self.count, rng, sampled, covariant)
-        return checks.begin(self.system, rng, frame)
+        return begin(self.system, rng, frame)
 
-    def refusal(self) -> str:
-        return (
-            f"count = {self.count} reaches exponents that are −∞ or lost to rounding in a single step, as "
-            f"where a rule cannot be inverted; lower count{', or dt' * bool(self.system.dt)}"
-        )
+    def refusal(self, carrier: Carrier) -> str:
+        return checks.why_lost(cast(Trajectory, carrier))
 
-    def inspect(self, carrier: Any, schedule: Schedule, finished: bool) -> Arrays:
+    def inspect(self, carrier: Carrier, schedule: Schedule, finished: bool) -> Arrays:
+        path = cast(Trajectory, carrier)
         if finished:
-            return checks.inspect(carrier, schedule.warmup + schedule.steps)
-        checks.refuse_jumps(carrier)
+            return checks.inspect(path, schedule.warmup + schedule.steps)
+        refuse_jumps(path)
         return {}
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         if self.count > 1:
             return super().measure(rng, schedule)
-        arrays = Leading(self.system, interval=10**9).measure(rng, schedule)
-        kept = ("steps", "time", "final", "collapsed", "half_step")
-        return {name: arrays[name] for name in kept if name in arrays} | {"stretch": [arrays["stretch"]]}
+        return self.retrying(partial(self.follow_leading, rng, schedule, NEVER, rivals=None), schedule)

@@ -2,9 +2,11 @@
 
 from typing import NamedTuple
 
+from .slopes import slopes
 from .tape import CONDITIONS, LOGIC, Node
-from .trace import Traced, slopes
+from .trace import Traced
 
+_SIGNATURE = "def stage(source, base, target, extra, steps, first, end, size, row, count):"
 _CODE = {
     "add": "{} + {}",
     "subtract": "{} - {}",
@@ -42,60 +44,93 @@ class Program(NamedTuple):
     values: tuple[int, ...]  # the place of each field's result among those
 
 
-def _place(offset: tuple[int, ...]) -> str:
-    return "i" + "".join(f" + {k}{unit}" for k, unit in zip(offset[::-1], ("", " * row"), strict=False))
+def _place(row: int, offset: tuple[int, ...] = ()) -> str:
+    """Where a row of a buffer has its value for the site at that offset from place i."""
+    shifts = [f" + {k}{unit}" for k, unit in zip(reversed(offset), ("", " * row"), strict=False)]
+    return f"{row} * size + i" + "".join(shifts)
+
+
+def _indented(lines: list[str]) -> list[str]:
+    return [f"    {line}" for line in lines]
+
+
+class _Writer:
+    """Each node that is needed becomes a variable v0, v1, …, first those of the rule and then its slopes'."""
+
+    def __init__(self, traced: Traced, is_map: bool) -> None:
+        self.tape, self.values, self.noises = traced.tape, traced.values, traced.noises
+        self.is_map = is_map
+        self.jacobian = [slopes(self.tape, value) for value in self.values]
+        self.entries = [place for row in self.jacobian for place in row.values()]
+        self.offsets = tuple(sorted({read.offset for row in self.jacobian for read in row} - {()}))
+        self.numbers = {place: k for k, place in enumerate(self.tape.needed(*self.values, *self.entries))}
+
+    def expression(self, node: Node) -> str:
+        match node.name:
+            case "number":
+                return node.arguments[0].replace("inf", "np.inf").replace("nan", "np.nan")
+            case "time":
+                return "time"
+            case "field":
+                return f"source[{_place(node.number, node.offset)}]"
+            case "noise":
+                return f"extra[{_place(node.number, node.offset)}]"
+            case "array":
+                return f"extra[{_place(self.noises + node.number)}]"
+        inputs = [f"v{self.numbers[k]}" for k in node.inputs]
+        if node.name == "remainder" and self.tape.value(node.inputs[1]) == 1:  # exact, and ten times as fast
+            return f"{inputs[0]} - np.floor({inputs[0]})"
+        if node.name in _CODE:
+            return _CODE[node.name].format(*inputs)
+        return f"np.{node.name}({', '.join(inputs)})"
+
+    def assignment(self, field: int, place: str, value: str) -> str:
+        if self.is_map:
+            return f"target[{place}] = {value}"
+        return f"target[{place}] = base[{place}] + step{field} * ({value})"
+
+    def tangent_place(self, field: int, offset: tuple[int, ...], leading: bool) -> str:
+        within = _place(field, offset) if leading else f"({_place(field, offset)}) * count + m"
+        return f"{len(self.values)} * size + {within}"
+
+    def tangent_term(self, read: Node, slope: int, leading: bool) -> str:
+        product = f"v{self.numbers[slope]} * source[{self.tangent_place(read.number, read.offset, leading)}]"
+        if not (leading and read.offset):
+            return product
+        weights = self.noises + len(self.tape.arrays) + self.offsets.index(read.offset)
+        return f"{product} * extra[{_place(weights)}]"
+
+    def stage(self, leading: bool) -> str:
+        site = [f"v{k} = {self.expression(self.tape.nodes[place])}" for place, k in self.numbers.items()]
+        tangent = []
+        for field, (value, row) in enumerate(zip(self.values, self.jacobian, strict=True)):
+            site.append(self.assignment(field, _place(field), f"v{self.numbers[value]}"))
+            total = " + ".join(self.tangent_term(read, row[read], leading) for read in sorted(row))
+            tangent.append(self.assignment(field, self.tangent_place(field, (), leading), total or "0.0"))
+        if not leading:
+            tangent = ["for m in range(count):", *_indented(tangent)]
+        body = [f"step{field} = steps[{field}]" for field in range(len(self.values))]
+        body.append(f"time = steps[{len(self.values)}]")
+        body += ["for i in range(first, end):", *_indented(site + tangent)]
+        return "\n".join([_SIGNATURE, *_indented(body)])
+
+    def renumbered(self, node: Node) -> Node:
+        return Node(node.name, tuple(self.numbers[k] for k in node.inputs)) if node.inputs else node
 
 
 def write_program(traced: Traced, is_map: bool, dim: int) -> Program:
-    tape, values, noises = traced
-    fields, weights = len(values), noises + len(tape.arrays)
-    jacobian = [slopes(tape, value) for value in values]
-    entries = [place for row in jacobian for place in row.values()]
-    offsets = tuple(sorted({read.arguments[1] for row in jacobian for read in row} - {()}))
-    numbers = {place: k for k, place in enumerate(tape.needed(*values, *entries))}
-
-    def code(place: int) -> str:
-        name, arguments = tape.nodes[place]
-        if name == "number":
-            return arguments[0].replace("inf", "np.inf").replace("nan", "np.nan")
-        if name == "time":
-            return "time"
-        if name in ("field", "noise", "array"):
-            row = arguments[0] + noises * (name == "array")
-            return f"{'source' if name == 'field' else 'extra'}[{row} * size + {_place(arguments[1])}]"
-        inputs = [f"v{numbers[k]}" for k in arguments]
-        if name == "remainder" and tape.value(arguments[1]) == 1:  # exact, and ten times as fast
-            return f"{inputs[0]} - np.floor({inputs[0]})"
-        return _CODE[name].format(*inputs) if name in _CODE else f"np.{name}({', '.join(inputs)})"
-
-    def assign(f: int, place: str, value: str) -> str:
-        return f"target[{place}] = " + (value if is_map else f"base[{place}] + step{f} * ({value})")
-
-    site = [f"v{k} = {code(place)}" for place, k in numbers.items()]
-    site += [assign(f, f"{f} * size + i", f"v{numbers[value]}") for f, value in enumerate(values)]
-
-    def stage(leading: bool) -> str:
-        def index(f: int, offset: tuple[int, ...]) -> str:
-            whole = f"{f} * size + {_place(offset)}"
-            return f"{fields} * size + " + (whole if leading else f"({whole}) * count + m")
-
-        def term(read: Node, slope: int) -> str:
-            product, offset = f"v{numbers[slope]} * source[{index(*read.arguments)}]", read.arguments[1]
-            if leading and offset:
-                product += f" * extra[{weights + offsets.index(offset)} * size + i]"
-            return product
-
-        sums = [" + ".join(term(*entry) for entry in sorted(row.items())) or "0.0" for row in jacobian]
-        tangent = [assign(f, index(f, ()), total) for f, total in enumerate(sums)]
-        if not leading:
-            tangent = ["for m in range(count):", *(f"    {line}" for line in tangent)]
-        head = [f"step{f} = steps[{f}]" for f in range(fields)] + [f"time = steps[{fields}]"]
-        lines = [*head, "for i in range(first, end):", *(f"    {line}" for line in site + tangent)]
-        signature = "def stage(source, base, target, extra, steps, first, end, size, row, count):"
-        return "\n    ".join([signature, *lines])
-
-    own = [tape.nodes[place] for place in tape.needed(*values)]
-    nodes = tuple(Node(n.name, tuple(numbers[k] for k in n.inputs)) if n.inputs else n for n in own)
-    reach = max([abs(k) for n in own if n.name in ("field", "noise") for k in n.arguments[1]], default=0)
-    shape = offsets, fields, noises, reach, dim, not tape.reads(*entries)
-    return Program(stage(True), stage(False), *shape, nodes, tuple(numbers[value] for value in values))
+    writer, tape = _Writer(traced, is_map), traced.tape
+    nodes = [tape.nodes[place] for place in tape.needed(*traced.values)]
+    reaches = [abs(k) for node in nodes if node.name in ("field", "noise") for k in node.offset]
+    return Program(
+        leading=writer.stage(leading=True),
+        frame=writer.stage(leading=False),
+        offsets=writer.offsets,
+        fields=len(traced.values),
+        noises=traced.noises,
+        reach=max(reaches, default=0),
+        dim=dim,
+        linear=not tape.reads(*writer.entries),
+        nodes=tuple(map(writer.renumbered, nodes)),
+        values=tuple(writer.numbers[value] for value in traced.values),
+    )

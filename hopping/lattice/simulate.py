@@ -1,19 +1,24 @@
 """Averages over many lattices: what a replica measures, and the result."""
 
 import math
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
 from ..measure.estimates import Estimate
+from ..measure.experiment import Stretching
 from ..measure.jumps import Jumps, SurfaceRun
+from ..measure.settling import UNSETTLED
 from ..parameters import SWITCH, ParameterError
 from ..runs.execute import Execution
 from .experiments import Leading
 from .systems import INTERVAL, Flow, Lattice, Map
 
+_SIGMAS = 3
+_LOW_POWER = 3  # of time; a vector grows no faster than so where the motion is regular
 
-class LatticeRun(SurfaceRun):
+
+class LatticeRun(SurfaceRun, Stretching):
     """The result of :func:`simulate_lattice`. Heights are log amplitudes; the peak is the highest site."""
 
     _title = "Lattice"
@@ -21,28 +26,32 @@ class LatticeRun(SurfaceRun):
     @property
     def lyapunov(self) -> Estimate:
         """The largest Lyapunov exponent: per step for a map, and per unit time for a flow."""
-        return self._ratio("stretch", "time")
+        return self._exponents()[0]
 
     @property
     def chaotic(self) -> bool:
         """Whether the exponent is positive by three errors, and the growth beyond any low power of time.
 
-        It is false for a run with :attr:`cautions`.
+        It is false if the orbit has collapsed, the replicas are all alike, or the step is too long.
         """
         steps = self.parameters["warmup"] + self._arrays["steps"].max()
-        grown = self._arrays["log_norm"].mean() > 3 * math.log(steps)
-        return bool(
-            grown and not self.cautions and self.lyapunov.value > 3 * np.nan_to_num(self.lyapunov.error)
-        )
+        has_grown = self._arrays["log_norm"].mean() > _LOW_POWER * math.log(steps)
+        is_positive = self.lyapunov.value > _SIGMAS * np.nan_to_num(self.lyapunov.error)
+        is_faulty = any(not caution.startswith(UNSETTLED) for caution in self.cautions)
+        return bool(has_grown and is_positive and not is_faulty)
 
     @property
     def jumps(self) -> Jumps | None:
         """The jumps of the peak, or None unless the system is :attr:`chaotic`."""
         return super().jumps if self.chaotic else None
 
-    def _rows(self) -> list[tuple[str, Any]]:
-        calm = [] if self.cautions else [("peak", "no chaos was seen, so no law of hopping")]
-        return [("Lyapunov exponent λ", self.lyapunov), *(super()._rows() if self.chaotic else calm)]
+    def _rows(self) -> list[tuple[str, object]]:
+        rows: list[tuple[str, object]] = [("Lyapunov exponent λ", self.lyapunov)]
+        if self.chaotic:
+            rows += super()._rows()
+        elif not self.cautions:
+            rows.append(("peak", "no chaos was seen, so no law of hopping"))
+        return rows
 
 
 def simulate_lattice(
@@ -67,7 +76,7 @@ def simulate_lattice(
     """
     if not isinstance(system, Lattice):
         raise ParameterError(f"system must be a Map or a Flow; got {system!r}")
-    interval = (1 if system.dt is None else 10) if interval is None else INTERVAL("interval", interval)
+    interval = system.default_interval if interval is None else INTERVAL("interval", interval)
     return Leading(system, interval, SWITCH("rivals", rivals)).run(
         LatticeRun, steps, seed, warmup, replicas, execution
     )

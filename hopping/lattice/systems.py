@@ -4,11 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..parameters import COUNT, SWITCH, Number, generator
-from . import checks
 from .definition import Definition
 from .experiments import Exponents
+from .start import begin, first_to_survive
 from .trajectory import Trajectory
 
 INTERVAL = Number(int, 1, 1e9)
@@ -25,16 +26,25 @@ class Lattice(Definition):
         """
         samples = Number(int, 1, 2**27 // self.dimension)("samples", samples)
         interval = INTERVAL("interval", interval)
-        path, values, heights = checks.begin(self, generator(seed), interval=interval), [], []
-        path.advance(self.warmup() if warmup is None else COUNT("warmup", warmup))
+        warmup = self.warmup() if warmup is None else COUNT("warmup", warmup)
+        rng = generator(seed)
+
+        def warmed_up() -> Trajectory:
+            path = begin(self, rng, interval=interval)
+            path.advance(warmup)
+            return path
+
+        path, _ = first_to_survive(self, warmup, warmed_up)
+        values, heights = [], []
         for _ in range(samples):
             path.advance(interval)
             values.append(path.values())
-            heights.append(path.heights() - path.heights().max())
-        return np.array(values), np.array(heights)
+            heights.append(path.heights())
+        with np.errstate(invalid="ignore"):  # NaN where the rule has wiped the vector out
+            return np.array(values), heights - np.max(heights, axis=1, keepdims=True)
 
     def surface(self, rng: np.random.Generator) -> Trajectory:
-        return checks.begin(self, rng)
+        return begin(self, rng)
 
     def spectrum_experiment(self, count: int) -> Exponents:
         return Exponents(self, count)
@@ -62,10 +72,10 @@ class Map(Lattice):
         rule: Callable[..., Any],
         n: int | None = None,
         *,
-        start: Any = None,
+        start: ArrayLike | None = None,
         spread: float | None = None,
     ) -> None:
-        self._define(rule, n, start, spread, dt=None, symplectic=False)
+        self._define(rule, n, start, spread)
 
 
 class Flow(Lattice):
@@ -74,7 +84,7 @@ class Flow(Lattice):
     With ``symplectic``, the fields are q, p, … in turn, and a leapfrog keeps the energy from drifting.
 
     >>> hopping.Flow(lambda x: (x[1] - x[-2]) * x[-1] - x[0] + 8, n=40, dt=0.01).rule
-    'x[-1]*(-x[-2] + x[1]) - x[0] + 8'
+    '(x[1] - x[-2])*x[-1] - x[0] + 8'
     >>> hopping.Flow(lambda x, v, t: (v, x - x**3 - 0.3 * v + 0.5 * np.cos(1.2 * t))).dimension
     2
     """
@@ -85,7 +95,7 @@ class Flow(Lattice):
         n: int | None = None,
         dt: float = 0.01,
         *,
-        start: Any = None,
+        start: ArrayLike | None = None,
         spread: float | None = None,
         symplectic: bool = False,
     ) -> None:

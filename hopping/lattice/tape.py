@@ -2,14 +2,20 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, SupportsFloat
 
 import numpy as np
-from scipy import special
+from numpy.typing import ArrayLike
 
-LEAVES = ("number", "field", "noise", "array", "time")
-CONDITIONS = {"greater": ">", "greater_equal": ">=", "less": "<", "less_equal": "<=", "equal": "=="}
-CONDITIONS["not_equal"] = "!="
+LEAVES = {"number", "field", "noise", "array", "time"}
+CONDITIONS = {
+    "greater": ">",
+    "greater_equal": ">=",
+    "less": "<",
+    "less_equal": "<=",
+    "equal": "==",
+    "not_equal": "!=",
+}
 LOGIC = {"logical_and": "&", "logical_or": "|", "logical_xor": "^"}
 ROUNDINGS = ("floor", "ceil", "trunc", "rint", "sign", "floor_divide")
 
@@ -67,22 +73,38 @@ class Node(NamedTuple):
     def inputs(self) -> tuple[int, ...]:
         return () if self.name in LEAVES else self.arguments
 
+    @property
+    def number(self) -> int:
+        """Which field, noise or array a leaf reads."""
+        return self.arguments[0]
 
-def calculate(name: str, *values: Any) -> Any:
+    @property
+    def offset(self) -> tuple[int, ...]:
+        return self.arguments[1]
+
+
+def _calculate(name: str, *values: ArrayLike) -> np.ndarray:
     with np.errstate(all="ignore"):
         if name == "chain":  # a product in the chain rule, where a branch not taken may be infinite
-            return np.where((values[0] == 0) | (values[1] == 0), 0.0, values[0] * values[1])
-        return np.asarray(getattr(special if name.startswith("erf") else np, name)(*values), float)
+            a, b = map(np.asarray, values)
+            return np.where((a == 0) | (b == 0), 0.0, a * b)
+        if name in ("erf", "erfc"):
+            from scipy import special  # slow to import
+
+            return np.asarray(getattr(special, name)(*values))
+        return np.asarray(getattr(np, name)(*values), float)
 
 
-def evaluate(nodes: Iterable[Node], leaves: Mapping[Node, Any]) -> list[Any]:
+def evaluate(nodes: Iterable[Node], leaves: Mapping[Node, ArrayLike]) -> list[np.ndarray]:
     """The value of every node, in NumPy."""
-    values: list[Any] = []
+    values: list[np.ndarray] = []
     for node in nodes:
-        if node.name in LEAVES:
-            values.append(np.float64(node.arguments[0]) if node.name == "number" else leaves[node])
+        if node.name == "number":
+            values.append(np.array(float(node.arguments[0])))
+        elif node.name in LEAVES:
+            values.append(np.asarray(leaves[node]))
         else:
-            values.append(calculate(node.name, *(values[k] for k in node.inputs)))
+            values.append(_calculate(node.name, *(values[k] for k in node.inputs)))
     return values
 
 
@@ -92,24 +114,26 @@ class Tape:
         self._places: dict[Node, int] = {}
 
     def put(self, name: str, *arguments: Any) -> int:
-        """Record a node, unless it is there already, and return its place."""
+        """Record a node, unless it is there already, and return its place. Numbers are worked out at once."""
         if name not in LEAVES:
             numbers = [self.value(k) for k in arguments]
-            if None not in numbers:
-                return self.number(calculate(name, *numbers))
+            known = [number for number in numbers if number is not None]
+            if len(known) == len(numbers):
+                return self.number(_calculate(name, *known))
             if name == "where" and numbers[0] is not None:
                 return arguments[1 if numbers[0] else 2]
             if name in ("add", "multiply") and numbers[1] is not None:  # exact, and names a rule one way
                 arguments = arguments[::-1]
-        if (node := Node(name, arguments)) not in self._places:
+        node = Node(name, arguments)
+        if node not in self._places:
             self._places[node] = len(self.nodes)
             self.nodes.append(node)
         return self._places[node]
 
-    def number(self, value: Any) -> int:
+    def number(self, value: SupportsFloat) -> int:
         return self.put("number", repr(float(value)))
 
-    def value(self, place: int) -> Any:
+    def value(self, place: int) -> np.float64 | None:
         """The number at a place, or None if it varies."""
         name, arguments = self.nodes[place]
         return np.float64(arguments[0]) if name == "number" else None
@@ -117,9 +141,10 @@ class Tape:
     def needed(self, *places: int) -> list[int]:
         """These places and all that they depend on, each after its inputs, in an order fixed by the rule."""
         order: dict[int, None] = {}
-        stack = list(places[::-1])
+        stack = list(reversed(places))
         while stack:
-            if waiting := [k for k in self.nodes[stack[-1]].inputs if k not in order]:
+            waiting = [k for k in self.nodes[stack[-1]].inputs if k not in order]
+            if waiting:
                 stack.append(waiting[0])
             else:
                 order[stack.pop()] = None

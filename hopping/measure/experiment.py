@@ -5,7 +5,7 @@ import dataclasses
 import math
 import warnings
 from collections.abc import Callable
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Protocol, TypeVar, runtime_checkable
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from ..parameters import SEED, SIZE, STEPS, Number, ParameterError
 from ..runs.execute import Execution, execute, worker_count
 from ..runs.replica import Arrays, Schedule
 from .estimates import Estimate, jackknife
+from .history import History, block_stretch, shared_error, unresolved_error
+from .settling import unsettled
 from .table import Table
 
 REPLICAS = 16  # enough for a standard error good to a fifth of itself
@@ -37,6 +39,11 @@ def default_warmup(n: int) -> int:
     return max(10_000, math.ceil(SIZE("n", n) ** 2.5))
 
 
+@runtime_checkable
+class Described(Protocol):
+    def describe(self) -> dict[str, Any]: ...
+
+
 @dataclasses.dataclass(frozen=True)
 class Experiment:
     """A subclass's fields are its parameters. One that is a system gives its fields, or its `describe()`."""
@@ -50,10 +57,12 @@ class Experiment:
     def parameters(self) -> dict[str, Any]:
         flat: dict[str, Any] = {}
         for name, value in vars(self).items():
-            if hasattr(value, "describe"):
+            if isinstance(value, Described):
                 flat |= value.describe()
+            elif dataclasses.is_dataclass(value):
+                flat |= vars(value)
             else:
-                flat |= vars(value) if dataclasses.is_dataclass(value) else {name: value}
+                flat[name] = value
         return {name: value for name, value in flat.items() if value or name not in self.extras}
 
     def warmup(self) -> int:
@@ -70,7 +79,8 @@ class Experiment:
     def bearable_warmup(self, rounds: int) -> int:
         """The default warm-up, unless so many of them in a row would take hours."""
         needed = self.warmup()
-        if (hours := needed * self.seconds_per_step() * rounds / 3600) > _LONGEST_DEFAULT_WARMUP_HOURS:
+        hours = needed * self.seconds_per_step() * rounds / 3600
+        if hours > _LONGEST_DEFAULT_WARMUP_HOURS:
             raise ParameterError(
                 f"the default warmup for n = {self.parameters['n']} is {needed:.3g} steps a replica, about "
                 f"{hours:,.0f} hours here. Pass warmup={needed} to accept that, or a shorter warmup, whose "
@@ -78,9 +88,12 @@ class Experiment:
             )
         return needed
 
-    def cautions(self, arrays: Arrays) -> list[str]:
+    def cautions(self, arrays: Arrays, warmup: int) -> list[str]:
         """Reasons to doubt the result. They come from the replicas' arrays, and so from the store too."""
-        return []
+        if "block_stretch" not in arrays:
+            return []
+        free_time = {"the mean free time": (arrays["block_time"], arrays["block_steps"])}
+        return unsettled(arrays, warmup, free_time, "raise warmup")
 
     def are_alike(self, arrays: Arrays) -> bool:
         """Whether the replicas are copies of each other, whose scatter is no error bar."""
@@ -95,20 +108,25 @@ class Experiment:
         replicas: int | None,
         execution: Execution,
     ) -> R:
-        n, seed, steps = self.parameters["n"], SEED("seed", seed), STEPS(self.unit, steps)
+        n = self.parameters["n"]
+        seed, steps = SEED("seed", seed), STEPS(self.unit, steps)
         count = min(REPLICAS, steps) if replicas is None else REPLICA_COUNT("replicas", replicas)
-        if count > (limit := min(steps, _MAX_STORED_BINS // n)):
+        most = min(steps, _MAX_STORED_BINS // n)
+        if count > most:
             raise ParameterError(
-                f"replicas must be from 2 to {limit} for n = {n} and {self.unit} = {steps}; got {count}"
+                f"replicas must be from 2 to {most} for n = {n} and {self.unit} = {steps}; got {count}"
             )
         rounds = math.ceil(count / worker_count(execution))
         warmup = self.bearable_warmup(rounds) if warmup is None else Number(int, 0, 1e18)("warmup", warmup)
-        shares = [steps // count + (index < steps % count) for index in range(count)]
-        parameters = self.parameters | {self.unit: steps, "warmup": warmup, "replicas": count, "seed": seed}
+        each, left_over = divmod(steps, count)
+        shares = [each + 1] * left_over + [each] * (count - left_over)
         with one_thread() if self.uses_blas else contextlib.nullcontext():
             arrays = execute(self, warmup, shares, seed, execution)
+
+        parameters = self.parameters | {self.unit: steps, "warmup": warmup, "replicas": count, "seed": seed}
         found = result(parameters, arrays, warmup >= self.warmup())
-        found.cautions, found.independent = self.cautions(arrays), not self.are_alike(arrays)
+        found.cautions = self.cautions(arrays, warmup)
+        found.independent = not self.are_alike(arrays)
         for caution in found.cautions:
             warnings.warn(caution, RunWarning, stacklevel=3)
         return found
@@ -128,6 +146,8 @@ class Result:
         self.cautions: list[str] = []
         #: False if the replicas were all alike. The errors are then NaN.
         self.independent = True
+        #: How many random starts of a map or a flow escaped to infinity, and were drawn again.
+        self.escaped = int(np.sum(arrays.get("escaped", 0)))
         self._arrays = arrays
 
     def _checked(self, estimate: Estimate) -> Estimate:
@@ -144,7 +164,10 @@ class Result:
             f"{name} = {value:.7g}" if isinstance(value, float) else f"{name} = {value}"
             for name, value in self.parameters.items()
         )
-        rows = self._rows() + [("caution", caution) for caution in self.cautions]
+        rows = self._rows()
+        if self.escaped:
+            rows.append(("note", f"{self.escaped} random starts escaped to infinity, and were drawn again"))
+        rows += [("caution", caution) for caution in self.cautions]
         if not self.stationary:
             rows.append(("caution", "not stationary: the warm-up was shorter than the default"))
         return Table(["quantity", "value"], rows, f"{self._title}: {settings}")
@@ -156,7 +179,38 @@ class Result:
         return self._table().html()
 
 
-class Timed(Result):
+class Stretching(Result):
+    """A result with Lyapunov exponents. Their errors include what the run's finite length leaves."""
+
+    def _stretch(self) -> np.ndarray:
+        """[replica, block, exponent], in the order in which the exponents are shown."""
+        return block_stretch(self._arrays)
+
+    def _shared_error(self, stretch: np.ndarray) -> np.ndarray:
+        return shared_error(stretch, self._arrays, self.parameters["warmup"])
+
+    def _exponents_shared_error(self) -> np.ndarray:
+        return np.maximum(self._shared_error(self._stretch()), unresolved_error(self._stretch()))
+
+    def _rates(self, stretch: np.ndarray, shared: np.ndarray, per: str = "time") -> Estimate:
+        """Each column of stretch[replica, block, column], per unit "time" or per one of the "steps"."""
+        lengths = self._arrays[per]
+        found = jackknife(np.divide, stretch.sum(axis=1), lengths)
+        return self._checked(Estimate(found.value, np.hypot(found.error, shared / lengths.mean())))
+
+    def _exponents(self, per: str = "time") -> Estimate:
+        return self._rates(self._stretch(), self._exponents_shared_error(), per)
+
+    @property
+    def history(self) -> History:
+        """The running estimate of each exponent, its finite-time values, and each replica's own."""
+        shared = self._exponents_shared_error()
+        if not self.independent:
+            shared[:] = math.nan
+        return History(self._stretch(), self._arrays["block_time"], shared)
+
+
+class Timed(Stretching):
     @property
     def mean_free_time(self) -> Estimate:
         """τ, the mean time between successive collisions anywhere in the system."""
@@ -173,12 +227,12 @@ class GasRun(Timed):
     @property
     def lyapunov(self) -> Estimate:
         """The largest Lyapunov exponent λ, per unit time."""
-        return self._ratio("stretch", "time")
+        return self._exponents()[0]
 
     @property
     def stretch(self) -> Estimate:
         """Nτλ: how much the logarithm of the vector's length grows in N collisions."""
-        return self._ratio("stretch", "steps") * self.parameters["n"]
+        return self._exponents(per="steps")[0] * self.parameters["n"]
 
     @property
     def energy_drift(self) -> float:

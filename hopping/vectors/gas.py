@@ -6,14 +6,23 @@ leaves the exponents alone, and a collision then touches two particles and no ot
 
 import copy
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
 from ..machine.jit import inline, kernel, seldom, zeros
-from .frame import Frame, factorise, record
+from ..runs.replica import Arrays
+from .carrier import Film, keep
+from .frame import Frame, factorise, record, zero_matrix
 
 Triple = tuple[float, float, float]
+Flights = tuple[float, float]  # the time since each of two particles last collided
+
+# A factorisation costs the last vector nearly as many digits as the growth has, or twice as many if the frame
+# also holds the directions that shrink. An exponent can spare ten digits, and a vector eight.
+_SPARED_BY_EXPONENTS, _SPARED_BY_VECTORS = 1e10, 1e8
+_POWER_IF_GROWING, _POWER_IF_SHRINKING = 0.8, 0.5
+_FLIGHT_ALLOWANCE = 10  # the last flights may add this factor, to save a second factorisation at each sample
 
 
 class Particles(NamedTuple):
@@ -23,20 +32,37 @@ class Particles(NamedTuple):
     flown: np.ndarray  # [particle]: how far beyond its last collision its rows have been taken
     partners: np.ndarray  # [particle]: in that collision
     rows: np.ndarray  # [4 × dim, vector]: a pair's rows after a collision
-    matrices: np.ndarray  # [2, dim, dim]: Θ and Q
+    theta: np.ndarray  # Θ of that collision
+    kick: np.ndarray  # and its Q
 
 
 @inline
-def _after(frame: Frame, gas: Particles, i: int, j: int, flights: tuple[float, float]) -> float:
+def _set_matrices(gas: Particles, s: Triple, v: Triple) -> None:
+    """Θ = s sᵀ, and Q = (s·v / 2) (I + s vᵀ / s·v) (I − v sᵀ / s·v), multiplied out."""
+    impact = s[0] * v[0] + s[1] * v[1] + s[2] * v[2]
+    speed2 = v[0] ** 2 + v[1] ** 2 + v[2] ** 2
+    for a in range(gas.dim):
+        for b in range(gas.dim):
+            gas.theta[a, b] = s[a] * s[b]
+            diagonal = impact if a == b else 0.0
+            twist = s[a] * v[b] - v[a] * s[b]
+            gas.kick[a, b] = 0.5 * (diagonal + twist - gas.theta[a, b] * (speed2 / impact))
+
+
+@inline
+def _scatter(frame: Frame, gas: Particles, i: int, j: int, flights: Flights) -> float:
     """Fill `rows`, and return their size. The first gains (Θ δq, Θ δp + Q δq), and the second loses it."""
     dim, rows, count = gas.dim, gas.rows, frame.vectors.shape[1]
     first, second = frame.vectors[2 * dim * i :], frame.vectors[2 * dim * j :]
     ti, tj = flights[0] - gas.flown[i], flights[1] - gas.flown[j]
+    squares = frame.scratch_row
+    squares[:] = 0
     for a in range(dim):
-        q, p, squares = rows[a], rows[dim + a], frame.work[2]
-        q[:], p[:] = 0, 0
+        q, p = rows[a], rows[dim + a]  # first what is exchanged, and then the first particle's new rows
+        q[:] = 0
+        p[:] = 0
         for b in range(dim):
-            theta, kick = gas.matrices[0, a, b], gas.matrices[1, a, b]
+            theta, kick = gas.theta[a, b], gas.kick[a, b]
             qi, pi, qj, pj = first[b], first[dim + b], second[b], second[dim + b]
             for m in range(count):
                 dq = (qj[m] + tj * pj[m]) - (qi[m] + ti * pi[m])
@@ -45,43 +71,39 @@ def _after(frame: Frame, gas: Particles, i: int, j: int, flights: tuple[float, f
         qi, pi, qj, pj = first[a], first[dim + a], second[a], second[dim + a]
         other_q, other_p = rows[2 * dim + a], rows[3 * dim + a]
         for m in range(count):
-            other_q[m], q[m] = (qj[m] + tj * pj[m]) - q[m], (qi[m] + ti * pi[m]) + q[m]
+            other_q[m] = (qj[m] + tj * pj[m]) - q[m]
+            q[m] += qi[m] + ti * pi[m]
         for m in range(count):
-            other_p[m], p[m] = pj[m] - p[m], pi[m] + p[m]
+            other_p[m] = pj[m] - p[m]
+            p[m] += pi[m]
         for m in range(count):
-            size = (q[m] ** 2 + p[m] ** 2) + (other_q[m] ** 2 + other_p[m] ** 2)
-            squares[m] = size + squares[m] if a else size
+            squares[m] += (q[m] ** 2 + p[m] ** 2) + (other_q[m] ** 2 + other_p[m] ** 2)
     total = 0.0
     for m in range(count):
-        total += frame.work[2, m]
+        total += squares[m]
     return np.sqrt(total)
 
 
 @seldom
-def collide(frame: Frame, gas: Particles, i: int, j: int, s: Triple, v: Triple, flights: Any) -> None:
-    """Particles i and j meet along the unit vector `s`, with the relative velocity `v`.
-
-    Θ = s sᵀ, and Q = (s·v / 2) (I + s vᵀ / s·v) (I − v sᵀ / s·v).
-    """
-    impact, speed2 = s[0] * v[0] + s[1] * v[1] + s[2] * v[2], v[0] ** 2 + v[1] ** 2 + v[2] ** 2
-    for a in range(gas.dim):
-        for b in range(gas.dim):
-            gas.matrices[0, a, b] = theta = s[a] * s[b]
-            twist = s[a] * v[b] - v[a] * s[b]
-            gas.matrices[1, a, b] = 0.5 * (impact * (a == b) + twist - theta * (speed2 / impact))
-    for _ in range(2):
-        size = _after(frame, gas, i, j, flights)
+def collide(frame: Frame, gas: Particles, i: int, j: int, s: Triple, v: Triple, flights: Flights) -> None:
+    """Particles i and j meet along the unit vector `s`, with the relative velocity `v`."""
+    _set_matrices(gas, s, v)
+    while True:
+        size = _scatter(frame, gas, i, j, flights)
         if size <= gas.limit or not gas.growth[0]:
             break
-        factorise(frame, False)  # before the collision, which might otherwise take the last digits
+        # The collision might take the last digits, so factorise first, and then work it out again.
+        factorise(frame, False)
         record(frame)
         gas.growth[0] = 0
-    gas.growth[0], rows = max(gas.growth[0], size), 2 * gas.dim
-    for row in range(2 * rows):
-        target = frame.vectors[(i if row < rows else j) * rows + row % rows]
+    gas.growth[0] = max(gas.growth[0], size)
+    each = 2 * gas.dim
+    for row in range(2 * each):
+        target = frame.vectors[i * each + row if row < each else j * each + row - each]
         for m in range(len(target)):
             target[m] = gas.rows[row, m]
-    gas.flown[i], gas.flown[j], gas.partners[i], gas.partners[j] = 0.0, 0.0, j, i
+    gas.flown[i] = gas.flown[j] = 0.0
+    gas.partners[i], gas.partners[j] = j, i
 
 
 @kernel
@@ -90,11 +112,12 @@ def _look(frame: Frame, gas: Particles, flights: np.ndarray) -> None:
     longest = 0.0
     for i in range(len(flights)):
         longest = max(longest, flights[i] - gas.flown[i])
-    if gas.growth[0] * longest > 10 * gas.limit:
+    if gas.growth[0] * longest > _FLIGHT_ALLOWANCE * gas.limit:
         factorise(frame, False)
         record(frame)
     for i in range(len(flights)):
-        time, gas.flown[i] = flights[i] - gas.flown[i], flights[i]
+        time = flights[i] - gas.flown[i]
+        gas.flown[i] = flights[i]
         for row in range(2 * gas.dim * i, 2 * gas.dim * i + gas.dim):
             q, p = frame.vectors[row], frame.vectors[row + gas.dim]
             for m in range(len(q)):
@@ -104,25 +127,46 @@ def _look(frame: Frame, gas: Particles, flights: np.ndarray) -> None:
     gas.growth[0] = 0
 
 
-class GasCarrier:
+class GasPath(Protocol):
+    def advance(self, count: int, *, logged: bool) -> np.ndarray: ...
+    def time(self) -> float: ...
+    def flights(self) -> np.ndarray: ...
+
+
+P = TypeVar("P", bound=GasPath)
+
+
+class GasCarrier(Generic[P]):
     """`push` takes the frame through a log of the trajectory's collisions. The peak has the largest δp."""
 
-    def __init__(self, path: Any, push: Callable[..., None], frame: Frame, dim: int, sampled: bool) -> None:
-        self.path, self.frame, self._push, self._sampled = path, frame, push, sampled
-        self.time, (size, count) = path.time, frame.vectors.shape
-        n = size // (2 * dim)
-        self.sites = np.arange(size).reshape(n, 2 * dim).T
-        # A factorisation costs the last vector as many digits as the growth has, or twice that if the frame
-        # also holds the directions that shrink. An exponent can spare ten, and a vector eight.
-        limit = (1e8 if sampled else 1e10) ** (0.5 if 2 * count > size else 0.8)
-        room = zeros(4 * dim * count, float).reshape(-1, count), zeros(2 * dim**2, float).reshape(2, dim, dim)
-        self._gas = Particles(dim, limit, zeros(1, float), zeros(n, float), np.full(n, -1), *room)
+    distances_need_states = False
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> "GasCarrier":
+    def __init__(self, path: P, push: Callable[..., None], frame: Frame, dim: int, sampled: bool) -> None:
+        self.path, self.frame = path, frame
+        self._push, self._sampled = push, sampled
+        size, count = frame.vectors.shape
+        self.particles = size // (2 * dim)
+        self.sites = np.arange(size).reshape(self.particles, 2 * dim).T
+        spared = _SPARED_BY_VECTORS if sampled else _SPARED_BY_EXPONENTS
+        self._gas = Particles(
+            dim=dim,
+            limit=spared ** (_POWER_IF_SHRINKING if 2 * count > size else _POWER_IF_GROWING),
+            growth=zeros(1, float),
+            flown=zeros(self.particles, float),
+            partners=np.full(self.particles, -1),
+            rows=zero_matrix(4 * dim, count),
+            theta=zero_matrix(dim, dim),
+            kick=zero_matrix(dim, dim),
+        )
+
+    def __deepcopy__(self, memo: dict[int, object]) -> Self:
         memo[id(self._push)] = self._push  # numba copies a kernel by pickling it, which is not thread-safe
         twin = copy.copy(self)
         vars(twin).update(copy.deepcopy(vars(self), memo))
         return twin
+
+    def coordinates(self) -> np.ndarray:
+        raise NotImplementedError
 
     def advance(self, count: int) -> None:
         self._push(self.frame, self._gas, self.path.advance(count, logged=True))
@@ -131,13 +175,22 @@ class GasCarrier:
         self.advance(count)
         _look(self.frame, self._gas, self.path.flights() if self._sampled else np.empty(0))
 
-    def whereabouts(self) -> Any:
-        return self._gas.partners.copy()
+    def shoot(self, film: Film, interval: int) -> None:
+        for sample in range(len(film.times)):
+            self.look(interval)
+            keep(self.frame, film, sample)
+            film.times[sample] = self.path.time()
+            film.partners[sample] = self._gas.partners
+            if film.states.size:
+                film.states[sample] = self.coordinates()
+
+    def sums(self) -> Arrays:
+        return {"time": self.path.time(), "stretch": self.frame.stretch.copy()}
 
     def levels(self, squares: np.ndarray) -> np.ndarray:
         return squares[:, self._gas.dim :].sum(axis=1)
 
     @staticmethod
-    def are_partners(partners: np.ndarray, sample: Any, old: Any, new: Any) -> np.ndarray:
+    def are_partners(film: Film, sample: np.ndarray, old: np.ndarray, new: np.ndarray) -> np.ndarray:
         """A collision leaves its two particles nearly level, so a move from one to the other is no jump."""
-        return (partners[sample, old] == new) & (partners[sample, new] == old)
+        return (film.partners[sample, old] == new) & (film.partners[sample, new] == old)

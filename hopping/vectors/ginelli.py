@@ -1,140 +1,112 @@
-"""Vectors sampled along a trajectory: Gram–Schmidt ones, or covariant ones by Ginelli's method.
+"""Covariant vectors, by Ginelli's method.
 
-A covariant vector is Q c, with c the column of an upper triangle C that R⁻¹ carries back from the future.
-To keep no more than a stretch of the run, a scout goes ahead on a copy of the trajectory. It leaves one
-product of R for each block of samples, from which the follower gets C at the end of its own block.
+The forward pass gives an orthonormal frame Q at each sample, and the R that leads from one to the next. The
+covariant vectors are the columns of Q C, where C is upper triangular. The backward pass finds C: it starts
+from any guess far enough in the future, and carries that back by R⁻¹, which makes it forget the guess.
+
+A whole run would not fit in memory, so it is taken one film at a time. A scout runs ahead of the film on a
+copy of the trajectory. It keeps only the product of R over each leg of its way, and the backward pass comes
+through those legs to the end of the film.
 """
 
 import copy
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ..machine import blas
-from ..machine.jit import kernel
-from .benettin import Carrier
-from .frame import grade
+from ..machine.jit import inline, kernel
+from .carrier import Carrier, Film, restart
+from .frame import Frame, rescale_triangle
+from .gaps import backward_doubts, gap_doubts
 
-_BLOCK_ENTRIES = 1 << 19  # a block of samples fits in the cache
+_FEWEST_LEGS = 16  # in a lookahead, so that the gaps can be seen to grow steadily
 
 
-class Block(NamedTuple):
-    vectors: np.ndarray  # [sample, coordinate, vector]
-    notes: list[Any]  # what was asked of each instant
-    doubt: np.ndarray  # [vector]: how far apart two different guesses of the future leave it
+@inline
+def _step_back(frame: Frame, c: np.ndarray, product: np.ndarray, grown: np.ndarray) -> None:
+    """C becomes R⁻¹ C with unit columns, and `grown` the growth of the covariant vectors over this step."""
+    count, lengths = len(c), frame.scratch_row
+    rescale_triangle(c, grown, frame.scratch_row)
+    blas.divide_left(frame.blas_arguments, product, c)
+    lengths[:] = 0
+    for i in range(count):
+        for j in range(count):
+            lengths[j] += c[i, j] ** 2
+    for j in range(count):
+        lengths[j] = 1 / math.sqrt(lengths[j])
+        grown[j] += math.log(lengths[j])
+    for i in range(count):
+        for j in range(count):
+            c[i, j] *= lengths[j]
 
 
 @kernel
-def _pull_back(
-    words: np.ndarray, c: np.ndarray, products: np.ndarray, grown: np.ndarray, room: np.ndarray
-) -> None:
-    """Carry C back through each product, last first. Each product is replaced by C as of its end."""
+def _backward_pass(frame: Frame, c: np.ndarray, products: np.ndarray, grown: np.ndarray) -> None:
+    """Carry C back through the products, last first. Each is replaced by C as it was at its end."""
+    count, at_end = len(c), frame.scratch_matrix
     for k in range(len(products) - 1, -1, -1):
-        for i in range(len(c)):
-            for j in range(len(c)):
-                room[i, j] = c[i, j]
-        lengths = room[len(c)]
-        grade(c, grown[k], lengths)
-        blas.divide_left(words, products[k], c)
-        lengths[:] = 0
-        for i in range(len(c)):
-            for j in range(len(c)):
-                lengths[j] += c[i, j] ** 2
-                products[k, i, j] = room[i, j]
-        for j in range(len(c)):
-            lengths[j] = 1 / math.sqrt(lengths[j])
-        for i in range(len(c)):
-            for j in range(len(c)):
-                c[i, j] *= lengths[j]
+        for i in range(count):
+            for j in range(count):
+                at_end[i, j] = c[i, j]
+        _step_back(frame, c, products[k], grown[k])
+        for i in range(count):
+            for j in range(count):
+                products[k, i, j] = at_end[i, j]
 
 
-def _back(carrier: Carrier, c: np.ndarray, products: np.ndarray, grown: np.ndarray) -> np.ndarray:
-    _pull_back(carrier.frame.words, c, products, grown, np.empty((len(c) + 1, len(c))))
-    return c
+class _Leg(NamedTuple):
+    end: int  # in steps since the warm-up
+    product: np.ndarray
+    grown: np.ndarray
 
 
-def _ends(
-    scout: Carrier, sizes: Iterator[int], interval: int, ahead: int, pause: Callable[[int], None]
-) -> Any:
-    """C and its doubt at the end of each block in turn, each from at least `ahead` blocks further on."""
-    count, queue = len(scout.frame.stretch), deque[tuple[np.ndarray, np.ndarray]]()
-    guesses = np.triu(np.random.default_rng(0).normal(size=(2, count, count)) * 0.3 / count**0.5, 1) + np.eye(
-        count
-    )
-    for size in sizes:
-        if size:
-            scout.frame.restart()
-            for _ in range(size):
-                scout.look(interval)
-            queue.append((scout.frame.product.copy(), scout.frame.grown.copy()))
-            pause(0)
-        if len(queue) == 2 * ahead or (not size and len(queue) > ahead):
-            ends = []
-            for guess in guesses:
-                products, grown = map(np.array, zip(*queue, strict=True))
-                _back(scout, guess.copy(), products, grown)
-                ends.append(products[:-ahead].copy())
-            for c, other in zip(*ends, strict=True):
-                queue.popleft()
-                yield c, np.minimum(*(np.linalg.norm(c + sign * other, axis=0) for sign in (1, -1)))
+class Scout:
+    """Sees the future for the films of one carrier, which end after every `film_steps` and at `last_step`.
 
-
-def sample_vectors(
-    carrier: Carrier,
-    samples: int,
-    interval: int,
-    lookahead: int,
-    note: Callable[[], Any],
-    pause: Callable[[int], None],
-    hold: bool = False,
-) -> Iterator[Block]:
-    """Blocks of samples; covariant if `lookahead`, in steps, is not 0. `pause` is told of the steps done.
-
-    With `hold`, all blocks stay in memory, and the scout need only start at the last.
+    `walk(carrier, steps)` takes some steps, and leaves the frame orthonormal.
     """
-    frame, later = carrier.frame, math.ceil(lookahead / interval)
-    size = max(
-        1, min(_BLOCK_ENTRIES // frame.vectors.size, 2**16 // interval, later or 4096), math.isqrt(later)
-    )
-    ahead, count = math.ceil(later / size), len(frame.stretch)
 
-    def sizes() -> Iterator[int]:
-        return (min(size, samples - start) for start in range(0, samples, size))
+    def __init__(
+        self, lookahead: int, film_steps: int, last_step: int, walk: Callable[[Carrier, int], None]
+    ) -> None:
+        self._lookahead, self._film_steps, self._last_step = lookahead, film_steps, last_step
+        self._walk = walk
+        self._legs: deque[_Leg] = deque()
+        self._ahead: Carrier
 
-    def scouted(lengths: Iterable[int]) -> Any:
-        route = (each for part in (lengths, [size] * ahead, [0]) for each in part)
-        return _ends(copy.deepcopy(carrier), route, interval, ahead, pause)
+    def _end_of_leg(self, start: int) -> int:
+        """A leg never passes the end of a film, so that it can serve the later films too."""
+        end = start + math.ceil(self._lookahead / _FEWEST_LEGS)
+        if start >= self._last_step:
+            return end
+        end_of_film = (start // self._film_steps + 1) * self._film_steps
+        return min(end, end_of_film, self._last_step)
 
-    def follow(length: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[Any]]:
-        vectors, notes = np.empty((length, *frame.vectors.shape)), []
-        products, grown = np.empty((length, *frame.product.shape)), np.empty((length, count))
-        for k in range(length):
-            if lookahead:
-                frame.restart()
-            carrier.look(interval)
-            vectors[k], products[k], grown[k] = frame.vectors, frame.product, frame.grown
-            notes.append(note())
-        pause(length * interval)
-        return vectors, products, grown, notes
+    def _forward_pass(self, carrier: Carrier, now: int) -> None:
+        """Have the legs reach from `now`, which is where the carrier is, to a lookahead beyond."""
+        while self._legs and self._legs[0].end <= now:
+            self._legs.popleft()
+        if not self._legs:
+            self._ahead = copy.deepcopy(carrier)
+        reached = self._legs[-1].end if self._legs else now
+        frame = self._ahead.frame
+        while reached < now + self._lookahead:
+            end = self._end_of_leg(reached)
+            restart(frame)
+            self._walk(self._ahead, end - reached)
+            self._legs.append(_Leg(end, frame.product.copy(), frame.grown.copy()))
+            reached = end
 
-    if not lookahead:
-        for vectors, _, _, notes in map(follow, sizes()):
-            yield Block(vectors, notes, np.zeros(count))
-    elif hold:
-        *earlier, last = sizes()
-        held = [follow(length) for length in earlier]
-        c, doubt = next(scouted([last]))
-        held.append(follow(last))
-        for _, products, grown, _ in reversed(held):
-            _back(carrier, c, products, grown)
-        for vectors, products, _, notes in held:
-            yield Block(vectors @ products, notes, doubt)
-    else:
-        ends = scouted(sizes())
-        for vectors, products, grown, notes in map(follow, sizes()):
-            c, doubt = next(ends)
-            _back(carrier, c, products, grown)
-            yield Block(vectors @ products, notes, doubt)
+    def make_covariant(self, film: Film, carrier: Carrier, now: int) -> np.ndarray:
+        """Turn the film that has just been shot into C and covariant growths. Returns each vector's doubt."""
+        self._forward_pass(carrier, now)
+        ends, products, grown = map(np.array, zip(*self._legs, strict=True))
+        doubts = backward_doubts(gap_doubts(ends - now, np.cumsum(grown, axis=0)))
+        c = np.eye(len(doubts))
+        _backward_pass(carrier.frame, c, products, grown)
+        _backward_pass(carrier.frame, c, film.products, film.grown)
+        return doubts

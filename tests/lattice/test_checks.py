@@ -4,8 +4,18 @@ import math
 
 import numpy as np
 import pytest
+from conftest import agrees
 
-from hopping import Flow, Map, ParameterError, RunWarning, lyapunov_spectrum, simulate_lattice
+from hopping import (
+    Flow,
+    Map,
+    ParameterError,
+    RunWarning,
+    lyapunov_spectrum,
+    lyapunov_vectors,
+    simulate_lattice,
+    vector_history,
+)
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error")]
 
@@ -83,3 +93,22 @@ def test_a_constant_for_each_site():
 def test_no_false_alarm(rule, top):
     found = lyapunov_spectrum(Flow(rule), 10**6)
     assert found.cautions == [] and found.exponents.value[0] == pytest.approx(top, abs=0.005)
+
+
+def test_a_start_that_escapes_is_drawn_again_and_counted():
+    henon = Map(lambda x, y: (1 - 1.4 * x * x + y, 0.3 * x))
+    for run in (lyapunov_spectrum(henon, 10**5), simulate_lattice(henon, 10**5)):
+        assert agrees(run.history.running[-1, 0], 0.4192)
+        assert run.escaped > 0 and f"{run.escaped} random starts escaped" in str(run)
+    assert sum(vector_history(henon, 5, seed=seed).escaped for seed in range(20)) > 0
+    assert all(np.isfinite(henon.history(5, seed=seed)[0]).all() for seed in range(20))
+    with pytest.raises(ParameterError, match="blew up"):
+        lyapunov_spectrum(Map(lambda x: 5 * x * (1 - x)), 1000)
+
+
+def test_a_lost_vector_is_explained():
+    unlike = Flow(lambda x, y, z: (10 * (y - x), x * (28 - z / 1e13) - y, x * y * 1e13 - 8 / 3 * z))
+    with pytest.raises(ParameterError, match="rescale"):
+        lyapunov_spectrum(unlike, 10**5)
+    with pytest.raises(ParameterError, match="largest exponent of −∞"):
+        lyapunov_vectors(Map(lambda x: 2 * x * (1 - x)), 10**4)

@@ -44,7 +44,10 @@ def test_tangent_matches_finite_differences(name, count):
 
     difference, path = (run(1e-7).values() - run(-1e-7).values()) / 2e-7, run(0)
     if count == 1:
-        found = path._rows()[len(start) :] * 2.0 ** path.state.scales[path.state.sites]
+        found = (
+            path.state.buffers[0].reshape(-1, path.layout.size)[:, path.state.sites][len(start) :]
+            * 2.0 ** path.state.scales[path.state.sites]
+        )
     else:
         found = path.frame.vectors[:, 0].reshape(start.shape) * np.exp(path.frame.stretch[0])
     np.testing.assert_allclose(found, difference, atol=1e-6 * np.abs(difference).max())

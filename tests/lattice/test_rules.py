@@ -1,5 +1,8 @@
 """The compiled rule is the user's rule: NumPy's values, and the derivative of those."""
 
+import functools
+
+import numba
 import numpy as np
 import pytest
 import sympy
@@ -59,7 +62,9 @@ def one_step(system, x, direction):
     start[0], vectors[:SITES, 0] = x, direction
     path = Trajectory(system, np.random.default_rng(0), start, new_frame(vectors))
     loop.coast(path.state, path.layout, path.noise(1), np.empty((0, 0)))
-    return path.values()[1:], path._rows()[len(start) + 1 :]
+    return path.values()[1:], path.state.buffers[0].reshape(-1, path.layout.size)[:, path.state.sites][
+        len(start) + 1 :
+    ]
 
 
 def in_numpy(expressions, x):
@@ -121,3 +126,60 @@ def test_time_is_an_argument():
     flow = Flow(lambda x, t: np.cos(t), start=0, spread=0)
     assert flow.history(1, 200, warmup=0)[0].item() == pytest.approx(np.sin(2), abs=1e-9)
     assert flow.dimension == 1
+
+
+def value_at(rule, x=0.3):
+    return Map(rule, start=x, spread=0).history(1, warmup=0)[0].item()
+
+
+def capped(x):
+    y = 3.9 * x * (1 - x)
+    alias = y
+    np.minimum(y, 0.5, out=y)
+    alias *= 2
+    return y + alias
+
+
+@pytest.mark.parametrize(
+    ("rule", "expected"),
+    [
+        (capped, 1.5),
+        (lambda x: np.divide(1, x - 0.3, out=np.ones_like(x), where=x > 1), 1),
+        (lambda x: np.add(x > 0.1, x > 0.2, dtype=float), 2),
+        (lambda x: (x > 0.1) ** 2 + (x > 0.2), 2),
+        (lambda x: np.square(x > 0.1) + (x > 0.2), 2),
+        (lambda x: np.add.reduce([x > 0.1, x > 0.2]), 2),
+        (lambda x: np.sum(np.array([0.1, 0.2, 0.4]) < x[0]), 2),
+        (lambda x: np.sum([1000 * x > 250, 1000 * x < 310]), 2),
+        (lambda x: (x > 0.1) + (x > 0.2), 1),
+        (numba.njit(lambda x: 2 * x), 0.6),
+        (lambda x: functools.reduce(lambda y, _: np.positive(np.abs(y)) * 1.0, range(250), x), 0.3),
+    ],
+)
+def test_a_rule_means_what_numpy_means(rule, expected):
+    assert value_at(rule) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("rule", "named"),
+    [
+        (lambda x: np.add(x, 1, dtype=np.float32), "dtype"),
+        (lambda x: np.sqrt(x, where=x > 0), "where="),
+        (lambda x: np.add(x, 1, out=x), "out="),
+        (lambda x: np.clip(x, 0, 1, out=x), "out"),
+        (lambda x: np.sum([x > 0.1, x > 0.2]) + 3 * ((x > 0.3) + (x > 0.4)), "adds conditions"),
+        (lambda x: x if isinstance(x, float) else 2 * x, "plain numbers"),
+        (lambda x: numba.njit(lambda y: 2 * y)(x), "py_func"),
+        (lambda x: np.frompyfunc(abs, 1, 1)(x), "not one of NumPy's"),
+        (lambda t, u: [u[1], -np.sin(u[0])], "SciPy.*lambda x, v, t"),
+        (lambda u, t: [u[1], -np.sin(u[0])], "SciPy.*lambda x, v, t"),
+    ],
+)
+def test_what_is_not_understood_is_refused_by_name(rule, named):
+    with pytest.raises(ParameterError, match=named):
+        Flow(rule, 2)
+
+
+def test_a_field_may_be_called_t():
+    assert Flow(lambda t, w: (w, -np.sin(t))).dimension == 2
+    assert Flow(lambda t, w: (w[0], t[1] - t[0]), 2).dimension == 4

@@ -1,5 +1,9 @@
 """The laws that Lyapunov vectors obey."""
 
+import itertools
+import pickle
+from functools import partial
+
 import numpy as np
 import pytest
 import yaml
@@ -22,11 +26,13 @@ def cosines(a, b):
 
 def test_a_covariant_vector_is_carried_onto_itself_and_grows_at_its_exponent():
     henon = Map(lambda x, y: (1 - 1.4 * x * x + y, 0.3 * x), start=0.1)
-    states, vectors = vector_history(henon, 20_000, 1, covariant=True)
+    states, vectors = found = vector_history(henon, 20_000, 1, covariant=True)
     dx, dy = vectors[:-1].transpose(2, 0, 1)
     pushed = np.stack([-2.8 * states[:-1, :1] * dx + dy, 0.3 * dx], axis=-1)
     np.testing.assert_allclose(cosines(pushed, vectors[1:]), 1, atol=1e-9)
     np.testing.assert_allclose(np.linalg.norm(vectors, axis=-1), 1)
+    np.testing.assert_allclose(found.growth, np.log(np.linalg.norm(pushed, axis=-1)), atol=1e-8)
+    np.testing.assert_array_equal(found.times, 1001 + np.arange(20_000))
     growth = np.log(np.linalg.norm(pushed, axis=-1)).mean(axis=0)
     np.testing.assert_allclose(growth, hopping.lyapunov_spectrum(henon, 10**6).exponents.value, atol=0.01)
 
@@ -75,9 +81,9 @@ def test_the_first_vector_is_the_leading_one():
 
 def test_equal_exponents_are_said_not_to_converge():
     turning = Map(lambda x, y, z: (2 * x + y, 0.6 * y - 0.8 * z, 0.8 * y + 0.6 * z), start=0)
-    with pytest.warns(RunWarning, match="vectors 3 did not converge"):
+    with pytest.warns(RunWarning, match="vectors [23] did not converge"):
         found = lyapunov_vectors(turning, 2000, covariant=True, replicas=2)
-    assert found.converged.tolist() == [True, True, False]
+    assert found.converged.tolist() == [True, False, False]
 
 
 @some_exponents_are_equal
@@ -106,3 +112,58 @@ def test_refusals(options, message):
 def test_the_command(system):
     found = command_json(f"vectors {system} --count 2 --steps 4000 --replicas 2 --covariant")
     assert [len(found[name]) for name in ("exponents", "widths_error", "jumps", "converged")] == [2] * 4
+
+
+def hindmarsh_rose(x, y, z):
+    return y - x**3 + 3 * x * x - z + 3.25, 1 - 5 * x * x - y, 0.006 * (4 * (x + 1.6) - z)
+
+
+@some_exponents_are_equal
+def test_a_vector_that_passes_as_converged_is_right():
+    passed = 0
+    for seed, lookahead in itertools.product(range(6), (None, 10**5, 3 * 10**5)):
+        found = vector_history(Flow(hindmarsh_rose), 1000, seed=seed, covariant=True, lookahead=lookahead)
+        if found.converged[1]:
+            passed += 1
+            assert cosines(np.transpose(hindmarsh_rose(*found.states.T)), found.vectors[:, 1]).min() > 0.9999
+    assert passed >= 6
+
+
+@pytest.mark.parametrize("options", [{}, {"count": 1}, {"covariant": True, "lookahead": 10**5}])
+def test_the_forward_pass_is_checked(options):
+    close = Map(lambda x, y: (0.9 * x, 0.8995 * y))
+    with pytest.warns(RunWarning, match="vectors 1.* in a warmup of 1000 steps"):
+        assert not vector_history(close, 10, **options).converged[0]
+    with pytest.warns(RunWarning, match="vectors 1.* in a warmup of 1000 steps"):
+        assert not lyapunov_vectors(close, 100, **options).converged[0]
+    found = vector_history(close, 10, warmup=10**5, **options)
+    assert found.converged.all() and np.allclose(abs(found.vectors[:, 0]), [1, 0])
+
+
+@pytest.mark.parametrize("frequency", [1, 10, 100])
+def test_a_complex_pair_has_only_a_plane(frequency):
+    spiral = Flow(lambda x, v: (v, -(frequency**2) * x - 0.2 * v), dt=0.1 / frequency)
+    with pytest.warns(RunWarning, match="space that their vectors span"):
+        assert not vector_history(spiral, 100, covariant=True).converged.any()
+
+
+def test_every_entry_point_checks_the_step():
+    for run in (partial(vector_history, samples=1000), partial(lyapunov_vectors, steps=10**4)):
+        with pytest.warns(RunWarning, match="dt = 0.1 is too long"):
+            run(Flow(lorenz, dt=0.1))
+
+
+def test_a_spare_vector_that_rounding_loses_is_no_obstacle():
+    flattening = Map(lambda x, y: (3.9 * x * (1 - x), x))
+    assert vector_history(flattening, 10, count=1, covariant=True).converged.all()
+
+
+@pytest.mark.parametrize("system", [Flow(lorenz), Box(4)], ids=["flow", "gas"])
+def test_the_vectors_do_not_depend_on_the_length_of_a_film(system, monkeypatch):
+    options = {"samples": 200, "count": 3, "covariant": True, "lookahead": 5000}
+    at_once = vector_history(system, **options)
+    monkeypatch.setattr("hopping.vectors.sampling._NUMBERS_HELD", 1)
+    in_parts = vector_history(system, **options)
+    np.testing.assert_allclose(in_parts.vectors, at_once.vectors, atol=1e-6)
+    np.testing.assert_allclose(in_parts.growth, at_once.growth, atol=1e-6)
+    assert pickle.loads(pickle.dumps(in_parts)).times.tolist() == at_once.times.tolist()

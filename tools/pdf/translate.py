@@ -134,7 +134,7 @@ class Page:
             case "ul":
                 return f"#list({self._items(element)})\n\n"
             case "ol":
-                return f"#enum(start: {element.get('start', 1)}, {self._items(element)})\n\n"
+                return f"#enum(start: {element.get('start', '1')}, {self._items(element)})\n\n"
             case "a":
                 return self._link(str(element.get("href", "")), self._inside(element))
             case "h1" | "h2" | "h3" | "h4" | "h5" | "h6":

@@ -1,0 +1,88 @@
+"""Following the leading vector of a lattice, and its peak.
+
+Each site's part of the vector has its own binary scale, and only local operations touch it. So nothing puts
+a floor of rounding under the small amplitudes.
+"""
+
+import math
+
+import numpy as np
+
+from ..machine.jit import exponent_of, inline, kernel, power_of_two, to_bits
+from ..measure.jumps import count_lattice_jump
+from .loop import FIRST_POINT, MAP, NOW, Gauge, Layout, State, is_finite, read_gauge, step
+
+_WIDEST_STEP = 400  # in binary orders, from a site up to one that it reads; only a severed link gets there
+_STEPS_BETWEEN_RESCALINGS = 20  # of a flow, whose vector changes little in one
+
+
+@inline
+def _rescale(state: State, shape: Layout) -> None:
+    """Bring each site's part to about 1. Its neighbours then read it with the ratio of their scales."""
+    size, scales = shape.size, state.scales
+    vector = state.buffers[NOW][shape.fields * size :]
+    squares = factors = state.buffers[FIRST_POINT]  # free between steps
+    for i in range(size):
+        squares[i] = 0
+    for field in range(shape.fields):
+        part = vector[field * size :]
+        for i in range(size):
+            squares[i] += part[i] * part[i]
+    for i in range(size):
+        growth = exponent_of(squares[i]) >> 1
+        state.levels[i] = (scales[i] << 21) + (to_bits(squares[i]) >> 32)
+        scales[i] += growth
+        factors[i] = power_of_two(-growth)
+    for field in range(shape.fields):
+        part = vector[field * size :]
+        for i in range(size):
+            part[i] *= factors[i]
+    first_weights = len(state.extra) - len(state.offsets)
+    for k in range(len(state.offsets)):
+        weights = state.extra[first_weights + k][shape.first :]
+        here = scales[shape.first : size - shape.first]
+        there = scales[shape.first + state.offsets[k] :]
+        for i in range(len(here)):
+            weights[i] = power_of_two(min(there[i] - here[i], _WIDEST_STEP))
+
+
+@inline
+def _follow_peak(state: State, shape: Layout) -> None:
+    levels, old = state.levels, state.progress[0].peak
+    top = levels[state.sites[old]]
+    for i in range(len(levels)):
+        top = max(top, levels[i])
+    if top > levels[state.sites[old]]:
+        new = 0
+        while levels[np.uint64(state.sites[new])] != top:
+            new += 1
+        count_lattice_jump(state.jumps, old, new, shape.side, shape.dim)
+        state.progress[0].peak = new
+
+
+@kernel
+def advance(state: State, shape: Layout, gauge: Gauge, noise: np.ndarray, interval: int) -> bool:
+    """Take a step for each row of `noise`, finding the peak after every `interval`. False if it blows up."""
+    progress = state.progress[0]
+    for k in range(len(noise)):
+        step(state, shape, noise[k])
+        if progress.steps >= progress.next_gauging:
+            read_gauge(state, shape, gauge)
+        is_sampled = progress.steps % interval == 0
+        is_due = shape.method == MAP or progress.steps % _STEPS_BETWEEN_RESCALINGS == 0
+        if is_sampled or is_due or k == len(noise) - 1:
+            if not is_finite(state.buffers[NOW]):
+                return False
+            _rescale(state, shape)
+        if is_sampled:
+            _follow_peak(state, shape)
+    return True
+
+
+@kernel
+def read_heights(buffer: np.ndarray, scales: np.ndarray, sites: np.ndarray, heights: np.ndarray) -> None:
+    for k in range(len(sites)):
+        squared = 0.0
+        for place in range(len(buffer) // 2 + sites[k], len(buffer), len(scales)):
+            squared += buffer[place] ** 2
+        heights[k] = 0.5 * math.log(squared) + scales[sites[k]] * math.log(2)

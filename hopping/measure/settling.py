@@ -1,0 +1,122 @@
+"""Has a run settled? One test for every system, which reads the history of its exponents.
+
+It follows the split R-hat of Stan and ArviZ. Each replica is cut in half, and the scatter among the halves
+is held against the scatter within them. That scatter has two parts, which we test apart so as to say which
+it was: do the two halves of the replicas agree, and do the replicas agree with each other? A difference
+must be both beyond chance and large enough to matter. docs/methods.md gives the measured rates.
+"""
+
+import numpy as np
+
+from ..runs.replica import Arrays
+from .history import BLOCKS, block_stretch, proportional_growth
+
+UNSETTLED = "the run has not settled"
+_FALSE_ALARM = 2e-4  # the chance for each question, were the blocks independent and Gaussian
+_FEWEST_STEPS = 4 * BLOCKS  # of a replica; with fewer there is no history to read
+_PARTS_FOR_DRIFT, _PARTS_FOR_GROUPS = 16, 8  # blocks are merged into so many, which correlate less
+_CORRELATION_ALLOWANCE = 3  # how far the correlation of those parts may raise the variance of their mean
+_FORGETTING_STRETCH = 10  # parts count as independent if each stretches the leading vector by e to this
+_LEAST_DRIFT = 0.01  # of a watched quantity; less would not move an exponent that is too noisy to show it
+_LEAST_SPREAD = 3  # of the replicas' stretches: a vector's length can wobble so much along a single orbit
+_ALIKE = 1e-4  # replicas are one orbit if they differ by under this share of its changes in time
+
+
+def _merged(sums: np.ndarray, parts: int) -> np.ndarray:
+    return sums.reshape(len(sums), parts, -1, *sums.shape[2:]).sum(axis=2)
+
+
+def _means(sums: np.ndarray, weights: np.ndarray, parts: int) -> np.ndarray:
+    """[replica, part, quantity], from the sums[replica, block, quantity] and weights[replica, block]."""
+    return _merged(sums, parts) / _merged(weights, parts)[..., None]
+
+
+def _drift(means: np.ndarray, parts_are_independent: bool) -> np.ndarray:
+    """The second half's mean minus the first's, for each quantity; 0 where that may be chance."""
+    from scipy.special import stdtrit  # the quantile of Student's t; slow to import
+
+    replicas, parts, quantities = means.shape
+    changes = means[:, parts // 2 :].mean(axis=1) - means[:, : parts // 2].mean(axis=1)
+    change = changes.mean(axis=0)
+
+    # Replicas that move in step have no scatter, so the error is also judged from their mean's ups and downs.
+    # Differences between neighbouring parts are used, since a steady drift hardly adds to those.
+    variance = np.mean(np.diff(means.mean(axis=0), axis=0) ** 2, axis=0) / 2
+    error = np.sqrt(4 * variance / parts)
+    if replicas > 1:
+        error = np.maximum(error, changes.std(axis=0, ddof=1) / np.sqrt(replicas))
+
+    freedom = replicas - 1
+    if parts_are_independent:
+        freedom += 2 * (parts - 1) // 3  # neighbouring differences share a term
+    if not freedom:
+        return np.zeros(quantities)
+    beyond_chance = np.abs(change) > error * stdtrit(freedom, 1 - _FALSE_ALARM / 2 / quantities)
+    return np.where(beyond_chance, change, 0)
+
+
+def _disagree(means: np.ndarray) -> np.ndarray:
+    """For each quantity, whether the replicas differ by more than their own ups and downs explain."""
+    from scipy.special import fdtri  # the quantile of Fisher's F
+
+    replicas, parts, quantities = means.shape
+    if replicas < 2:
+        return np.zeros(quantities, bool)
+    between = parts * means.mean(axis=1).var(axis=0, ddof=1)
+    within = means.var(axis=1, ddof=1).mean(axis=0)
+    by_chance = fdtri(replicas - 1, replicas * (parts - 1), 1 - _FALSE_ALARM / quantities)
+    return between > _CORRELATION_ALLOWANCE * by_chance * within
+
+
+@np.errstate(all="ignore")  # a watched slope may be infinite, and then shows nothing
+def unsettled(arrays: Arrays, warmup: int, watched: Arrays, cure: str) -> list[str]:
+    """Why a run has not settled, a line for each reason.
+
+    `watched` holds quantities that are sharper than the exponents, each by its name with its sums and weights
+    for [replica, block]. `cure` is what to do about a drift.
+    """
+    stretch, time = block_stretch(arrays), arrays["block_time"]
+    if arrays["steps"].min() < _FEWEST_STEPS or not np.isfinite(stretch).all():
+        return []
+    totals = stretch.sum(axis=1)
+    exponents = totals / time.sum(axis=1, keepdims=True)
+    numbers = np.argsort(np.argsort(-totals.sum(axis=0), kind="stable")) + 1
+    parts_are_independent = totals.mean(axis=0).max() > _FORGETTING_STRETCH * _PARTS_FOR_DRIFT
+    covered = 2 * proportional_growth(arrays, warmup)[-1]  # by two of the error bar
+
+    drifts = []
+    changes = _drift(_means(stretch, time, _PARTS_FOR_DRIFT), parts_are_independent)
+    k = np.argmax(np.abs(changes))
+    if abs(changes[k]) * time.sum(axis=1).mean() / 2 > covered:
+        drifts.append(f"exponent {numbers[k]} changes by {changes[k]:+.2g}")
+    for name, (sums, weights) in watched.items():
+        if not _merged(weights, _PARTS_FOR_DRIFT).all():
+            continue
+        means = _means(sums[..., None], weights, _PARTS_FOR_DRIFT)
+        change = _drift(means, parts_are_independent)[0]
+        early = means[:, : _PARTS_FOR_DRIFT // 2].mean()
+        if abs(change) > _LEAST_DRIFT * early > 0:
+            drifts.append(f"{name} changes by {change / early:+.0%}")
+
+    found = []
+    if drifts:
+        found.append(f"{UNSETTLED}: from its first half to its second, {' and '.join(drifts)}; {cure}")
+    matters = np.ptp(totals, axis=0) > _LEAST_SPREAD + covered
+    apart = matters & _disagree(_means(stretch, time, _PARTS_FOR_GROUPS))
+    if apart.any():
+        k = min(np.flatnonzero(apart), key=lambda column: numbers[column])
+        found.append(
+            f"{UNSETTLED}: the replicas fall into groups, with exponent {numbers[k]} from "
+            f"{exponents[:, k].min():.4g} to {exponents[:, k].max():.4g}. If they are on different "
+            "attractors, or conserve different energies, choose one by its start; otherwise run for longer. "
+            "history.replicas has each one's value"
+        )
+    return found
+
+
+def are_one_orbit(sums: np.ndarray, steps: np.ndarray) -> bool:
+    """Whether the replicas agree too well: sums[replica, block] is the same for all of the same length."""
+    groups = [sums[steps == length] for length in np.unique(steps)]
+    if len(groups) == len(steps):
+        return False
+    return all(np.ptp(group, axis=0).max() <= _ALIKE * np.ptp(group) for group in groups)
