@@ -4,6 +4,8 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from ..parameters import Number, unknown
 from .systems import Flow, Map
 
@@ -16,21 +18,38 @@ def matrices(n: int = 256) -> Map:
     """A product of tridiagonal matrices with entries uniform in (−2, 2). The state stays at 0."""
 
     def rule(x: Any, noise_left: Any, noise: Any, noise_right: Any) -> Any:
-        return sum((4 * entry[0] - 2) * x[k] for k, entry in enumerate((noise_left, noise, noise_right), -1))
+        entries = {-1: noise_left, 0: noise, 1: noise_right}
+        return sum((4 * entry[0] - 2) * x[k] for k, entry in entries.items())
 
     return Map(rule, n, start=0)
 
 
+def _chain(q: Any, p: Any) -> Any:
+    right, left = q[1] - q[0], q[0] - q[-1]
+    return p[0], right + right**3 - left - left**3
+
+
+class _Oscillators(Flow):
+    """Every replica starts with the same energy and no momentum. The exponents depend on the first."""
+
+    def __init__(self, n: int, dt: float, energy: float) -> None:
+        super().__init__(_chain, n, dt, start=0, spread=energy**0.5, symplectic=True)
+
+    def first_state(self, rng: np.random.Generator) -> np.ndarray:
+        q, p = super().first_state(rng)
+        if self.n == 1:  # it has no spring
+            return np.array([q, p])
+        p -= p.mean()
+        stretches = q - np.roll(q, 1)
+        # Scaling the state by s makes a site's energy a s² + b s⁴.
+        a, b = np.mean(p**2 + stretches**2) / 2, np.mean(stretches**4) / 4
+        energy = (self.spread or 0) ** 2
+        return np.array([q, p]) * np.sqrt(2 * energy / (a + np.sqrt(a * a + 4 * b * energy)))
+
+
 def oscillators(n: int = 256, dt: float = 0.05, energy: float = 10.0) -> Flow:
-    """The Fermi–Pasta–Ulam chain, with potential r²/2 + r⁴/4 and about this energy for each site."""
-
-    def rule(q: Any, p: Any) -> Any:
-        right, left = q[1] - q[0], q[0] - q[-1]
-        return p[0], right + right**3 - left - left**3
-
-    # Uniform q and p within ±s have the energy s²/2 + 4s⁴/15.
-    spread = (((0.25 + 16 * energy / 15) ** 0.5 - 0.5) * 15 / 8) ** 0.5
-    return Flow(rule, n, dt, start=0, spread=spread, symplectic=True)
+    """The Fermi–Pasta–Ulam chain, with potential r²/2 + r⁴/4 and this energy for each site."""
+    return _Oscillators(n, dt, energy)
 
 
 def kuramoto_sivashinsky(n: int = 256, dt: float | None = None, length: float | None = None) -> Flow:
@@ -52,23 +71,42 @@ def lorenz96(n: int = 40, dt: float = 0.01, forcing: float = 8.0) -> Flow:
 
 
 EXAMPLES: dict[str, Callable[..., Map | Flow]] = {
-    make.__name__.replace("_", "-"): make
-    for make in (logistic, matrices, oscillators, kuramoto_sivashinsky, lorenz96)
+    "logistic": logistic,
+    "matrices": matrices,
+    "oscillators": oscillators,
+    "kuramoto-sivashinsky": kuramoto_sivashinsky,
+    "lorenz96": lorenz96,
 }
 
 
 def lattice_example(name: str, **settings: float) -> Map | Flow:
-    """One of the systems that ship with the package. Each takes ``n``, and the flows take ``dt``.
+    """One of the systems that ship with the package.
 
-    The names are ``"logistic"`` (with ``r``), ``"matrices"``, ``"oscillators"`` (``energy``),
-    ``"kuramoto-sivashinsky"`` (``length``) and ``"lorenz96"`` (``forcing``).
+    Parameters
+    ----------
+    name : {"logistic", "matrices", "oscillators", "kuramoto-sivashinsky", "lorenz96"}
+        Which system.
+    **settings : float
+        Each takes ``n``, and the flows take ``dt``. The logistic maps also take ``r``, the oscillators the
+        ``energy`` of a site, Kuramoto–Sivashinsky its ring's ``length``, and Lorenz-96 its ``forcing``. All
+        are above 0.
 
+    Returns
+    -------
+    Map or Flow
+        The system.
+
+    Examples
+    --------
     >>> hopping.lattice_example("oscillators", n=32).dimension
     64
     """
     if name not in EXAMPLES:
         raise unknown("system", str(name), EXAMPLES)
-    for setting in settings.keys() - (known := inspect.signature(EXAMPLES[name]).parameters).keys():
-        raise unknown(f"{name} setting", setting, known)
-    size = Number(float, 1e-12, 1e12)
-    return EXAMPLES[name](**{key: x if key == "n" else size(key, x) for key, x in settings.items()})
+    known = inspect.signature(EXAMPLES[name]).parameters
+    checked = {}
+    for setting, value in settings.items():
+        if setting not in known:
+            raise unknown(f"{name} setting", setting, known)
+        checked[setting] = value if setting == "n" else Number(float, 1e-12, 1e12)(setting, value)
+    return EXAMPLES[name](**checked)

@@ -96,6 +96,7 @@ def test_oscillators_pair_and_keep_their_energy():
     assert np.abs(spectrum.pair_sums.value).max() < 0.01 * spectrum.exponents.value[0]
     q, p = chain.history(200, 1000)[0].transpose(1, 0, 2)
     energy = np.sum(p**2 / 2 + (r := q - np.roll(q, 1, 1)) ** 2 / 2 + r**4 / 4, axis=1)
+    assert energy.mean() == pytest.approx(60, rel=0.03)
     assert energy[100:].mean() == pytest.approx(energy[:100].mean(), rel=0.01)
 
 
