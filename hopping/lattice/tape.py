@@ -1,11 +1,12 @@
 """A rule as a list of NumPy operations, in the user's own order. Rearranging would change the doubles."""
 
-import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple, SupportsFloat
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from ..measure.derivatives import DERIVATIVES
 
 LEAVES = {"number", "field", "noise", "array", "time"}
 CONDITIONS = {
@@ -21,44 +22,10 @@ ROUNDINGS = ("floor", "ceil", "trunc", "rint", "sign", "floor_divide")
 
 # Each operation's derivatives by its arguments, given its result y.
 SLOPES: dict[str, Callable[..., tuple[Any, ...]]] = {
-    "add": lambda y, a, b: (1, 1),
-    "subtract": lambda y, a, b: (1, -1),
-    "multiply": lambda y, a, b: (b, a),
-    "divide": lambda y, a, b: (1 / b, -y / b),
-    "power": lambda y, a, b: (np.where(b == 0, 0, b * a ** (b - 1)), np.where(y == 0, 0, y * np.log(a))),
+    **DERIVATIVES,
     "remainder": lambda y, a, b: (1, -(a // b)),
     "fmod": lambda y, a, b: (1, -np.rint((a - y) / b)),
-    "negative": lambda y, a: (-1,),
-    "absolute": lambda y, a: (np.where(a < 0, -1, 1),),
-    "maximum": lambda y, a, b: (a > b, a <= b),
-    "minimum": lambda y, a, b: (a <= b, a > b),
     "where": lambda y, condition, a, b: (0, condition != 0, condition == 0),
-    "sqrt": lambda y, a: (0.5 / y,),
-    "cbrt": lambda y, a: (1 / (3 * y * y),),
-    "hypot": lambda y, a, b: (a / y, b / y),
-    "exp": lambda y, a: (y,),
-    "exp2": lambda y, a: (y * math.log(2),),
-    "expm1": lambda y, a: (np.exp(a),),
-    "log": lambda y, a: (1 / a,),
-    "log1p": lambda y, a: (1 / (1 + a),),
-    "log2": lambda y, a: (1 / (a * math.log(2)),),
-    "log10": lambda y, a: (1 / (a * math.log(10)),),
-    "logaddexp": lambda y, a, b: (np.exp(a - y), np.exp(b - y)),
-    "sin": lambda y, a: (np.cos(a),),
-    "cos": lambda y, a: (-np.sin(a),),
-    "tan": lambda y, a: (1 + y * y,),
-    "sinh": lambda y, a: (np.cosh(a),),
-    "cosh": lambda y, a: (np.sinh(a),),
-    "tanh": lambda y, a: (1 / np.cosh(a) ** 2,),  # 1 − y² would be 0 beyond a = 19
-    "arcsin": lambda y, a: (1 / np.sqrt((1 - a) * (1 + a)),),
-    "arccos": lambda y, a: (-1 / np.sqrt((1 - a) * (1 + a)),),
-    "arctan": lambda y, a: (1 / (1 + a * a),),
-    "arctan2": lambda y, a, b: (b / np.hypot(a, b) / np.hypot(a, b), -a / np.hypot(a, b) / np.hypot(a, b)),
-    "arcsinh": lambda y, a: (1 / np.hypot(1, a),),
-    "arccosh": lambda y, a: (1 / np.sinh(y),),
-    "arctanh": lambda y, a: (1 / ((1 - a) * (1 + a)),),
-    "erf": lambda y, a: (2 / math.sqrt(math.pi) * np.exp(-a * a),),
-    "erfc": lambda y, a: (-2 / math.sqrt(math.pi) * np.exp(-a * a),),
     **dict.fromkeys((*CONDITIONS, *LOGIC, *ROUNDINGS), lambda y, *arguments: (0,) * len(arguments)),
 }
 

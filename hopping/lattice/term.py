@@ -48,6 +48,7 @@ def _round(a: Any, decimals: int = 0) -> Any:
 # Functions that NumPy defines by others.
 _COMPOSED: dict[str, Callable[..., Any]] = {
     "positive": lambda a: a,
+    "conjugate": lambda a: a,
     "square": lambda a: a * a,
     "reciprocal": lambda a: 1 / a,
     "fabs": np.absolute,

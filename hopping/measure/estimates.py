@@ -8,37 +8,14 @@ from typing import Any
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
+from numpy.typing import ArrayLike, DTypeLike
 
 from ..parameters import ParameterError
+from .derivatives import DERIVATIVES
 
-# The functions that carry errors, each with its derivatives by its arguments.
-_SLOPES: dict[Any, Callable[..., tuple[Any, ...]]] = {
-    np.add: lambda a, b: (1, 1),
-    np.subtract: lambda a, b: (1, -1),
-    np.multiply: lambda a, b: (b, a),
-    np.divide: lambda a, b: (1 / b, -a / b / b),
-    np.power: lambda a, b: (b * a ** (b - 1), a**b * np.log(a)),
-    np.hypot: lambda a, b: (a / np.hypot(a, b), b / np.hypot(a, b)),
-    np.maximum: lambda a, b: (a >= b, a < b),
-    np.minimum: lambda a, b: (a <= b, a > b),
-    **dict.fromkeys((np.negative, np.positive, np.absolute, np.conjugate), lambda a: (1,)),
-    np.sqrt: lambda a: (0.5 / np.sqrt(a),),
-    np.square: lambda a: (2 * a,),
-    np.reciprocal: lambda a: (a**-2,),
-    **dict.fromkeys((np.exp, np.expm1), lambda a: (np.exp(a),)),
-    np.log: lambda a: (1 / a,),
-    np.log1p: lambda a: (1 / (1 + a),),
-    np.log2: lambda a: (1 / (a * math.log(2)),),
-    np.log10: lambda a: (1 / (a * math.log(10)),),
-    np.sin: lambda a: (np.cos(a),),
-    np.cos: lambda a: (np.sin(a),),
-    np.tan: lambda a: (np.cos(a) ** -2,),
-    np.arctan: lambda a: (1 / (1 + a * a),),
-    np.sinh: lambda a: (np.cosh(a),),
-    np.cosh: lambda a: (np.sinh(a),),
-    np.tanh: lambda a: (np.cosh(a) ** -2,),
-}
 _TESTS = (np.less, np.less_equal, np.greater, np.greater_equal, np.equal, np.not_equal, np.isfinite, np.isnan)
+_MOST_SHOWN = 50  # entries of an array
+_PLAIN_DECADES = range(-4, 6)  # other sizes are written with a power of ten
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +25,15 @@ class Estimate(NDArrayOperatorsMixin):
     Arithmetic and NumPy's functions propagate errors to first order. Two estimates count as independent
     unless they are the same object. Comparisons and ``float`` look at the value alone.
 
+    Parameters
+    ----------
+    value : float or array_like
+        The value.
+    error : float or array_like
+        Its standard error, from 0; one for all, or with the value's shape.
+
+    Examples
+    --------
     >>> np.log(hopping.Estimate([1.0, 2.0], 0.1))
     [0.00 ± 0.10, 0.69 ± 0.05]
     """
@@ -69,16 +55,44 @@ class Estimate(NDArrayOperatorsMixin):
 
     @classmethod
     def stack(cls, estimates: Sequence["Estimate"]) -> "Estimate":
-        """Join estimates along a new first axis."""
+        """Join estimates along a new first axis.
+
+        Parameters
+        ----------
+        estimates : sequence of Estimate
+            All of one shape. Plain numbers count as exact.
+
+        Returns
+        -------
+        Estimate
+            With one axis more.
+        """
         return _estimate(list(estimates))
 
     @classmethod
-    def of_mean(cls, samples: Any) -> "Estimate":
-        """The mean of independent samples, which run along the first axis."""
+    def of_mean(cls, samples: ArrayLike) -> "Estimate":
+        """The mean of independent samples, which run along the first axis.
+
+        Parameters
+        ----------
+        samples : array_like
+            Two or more along the first axis.
+
+        Returns
+        -------
+        Estimate
+            With one axis less.
+        """
         return jackknife(lambda mean: mean, np.asarray(samples, float))
 
     def largest(self) -> "Estimate":
-        """The entry of greatest size, with its sign."""
+        """The entry of greatest size, with its sign.
+
+        Returns
+        -------
+        Estimate
+            A single one.
+        """
         return self[np.unravel_index(np.argmax(np.abs(self.value)), np.shape(self.value))]
 
     @property
@@ -112,46 +126,61 @@ class Estimate(NDArrayOperatorsMixin):
         return self.round(digits or 0)
 
     def round(self, decimals: int = 0, out: None = None) -> "Estimate":
-        """Round the value and the error."""
+        """Round the value and the error.
+
+        Parameters
+        ----------
+        decimals : int
+            How many to keep.
+        out : None
+            Only there since ``np.round`` passes it.
+
+        Returns
+        -------
+        Estimate
+            Of the same shape.
+        """
         return Estimate(np.round(self.value, decimals), np.round(self.error, decimals))
 
     def __format__(self, spec: str) -> str:
-        if not spec[-1:].isalpha() and not spec.endswith("%") and "." not in spec:
+        is_for_numbers = spec[-1:].isalpha() or spec.endswith("%") or "." in spec
+        if not is_for_numbers:
             return format(repr(self), spec)
         if self.ndim:
             return "[" + ", ".join(format(item, spec) for item in self) + "]"
         return f"{self.value:{spec}} ± {format(self.error, spec).lstrip('+ ')}"
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
         """An array of single estimates, so that no error is dropped unless numbers are asked for."""
         if dtype is not None and np.dtype(dtype) != object:
             return np.array(self.value, dtype)
         items = np.fromiter(map(Estimate, np.ravel(self.value), np.ravel(self.error)), object)
         return items.reshape(self.shape)
 
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         if options.get("out", (None,))[0] is self:  # `e += 1` makes a new estimate
             del options["out"]
+        if "out" in options:
+            raise TypeError("an array in place cannot carry an Estimate's error; use its .value")
         if ufunc in (np.equal, np.not_equal) and any(x is None or isinstance(x, str) for x in inputs):
             return ufunc is np.not_equal
-        if "out" in options or not (ufunc in _SLOPES or ufunc in _TESTS or ufunc is np.matmul):
-            name = "an array in place" if "out" in options else f"np.{ufunc.__name__}"
-            raise TypeError(f"{name} cannot carry an Estimate's error; use its .value")
-        if method != "__call__" or ufunc is np.matmul:
+        if not (ufunc.__name__ in DERIVATIVES or ufunc in _TESTS or ufunc is np.matmul):
+            raise TypeError(f"np.{ufunc.__name__} cannot carry an Estimate's error; use its .value")
+        if method != "__call__" or ufunc is np.matmul:  # NumPy then works through them one at a time
             return _estimate(getattr(ufunc, method)(*(np.asarray(x, object) for x in inputs), **options))
-        parts = [_estimate(x) for x in inputs]
-        result = ufunc(*(part.value for part in parts), **options)
+
+        arguments = [_estimate(x) for x in inputs]
+        result = ufunc(*(argument.value for argument in arguments), **options)
         if ufunc in _TESTS:
             return result
-        with np.errstate(all="ignore"):  # an exact argument's slope may be undefined, and is not used
-            slopes = _SLOPES[ufunc](*(part.value for part in parts))
-            shifts = [np.where(p.error == 0, 0, s * p.error) for s, p in zip(slopes, parts, strict=True)]
-        error = np.abs(sum(shifts)) if inputs[0] is inputs[-1] else np.hypot(*shifts)
-        return Estimate(result, error)
+        shifts = _shifts(ufunc.__name__, result, arguments)
+        are_one_estimate = inputs[0] is inputs[-1]
+        return Estimate(result, np.abs(sum(shifts)) if are_one_estimate else np.hypot(*shifts))
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> Callable[..., "Estimate"]:
         # NumPy applies np.log to a list or an array of objects by calling each one's .log().
-        if not isinstance(ufunc := vars(np).get(name), np.ufunc) or ufunc not in _SLOPES:
+        ufunc = vars(np).get(name)
+        if not isinstance(ufunc, np.ufunc) or ufunc.__name__ not in DERIVATIVES:
             raise AttributeError(f"an Estimate has .value and .error, and no .{name}")
         return partial(ufunc, self)
 
@@ -159,20 +188,30 @@ class Estimate(NDArrayOperatorsMixin):
 
     def __repr__(self) -> str:
         if self.ndim:
-            shown = [repr(item) for item in self[:50]]
-            return "[" + ", ".join(shown + ["…"] * (len(self.value) > 50)) + "]"
+            shown = [repr(item) for item in self[:_MOST_SHOWN]]
+            if len(self) > _MOST_SHOWN:
+                shown.append("…")
+            return "[" + ", ".join(shown) + "]"
         value, error = float(self.value), float(self.error)
         if not 0 < error < math.inf:
             return f"{value:.6g}"
-        size = math.floor(math.log10(max(abs(value), error)))
-        power = 0 if -4 <= size < 6 else size
+        decade = math.floor(math.log10(max(abs(value), error)))
+        power = 0 if decade in _PLAIN_DECADES else decade
         # Two digits of an error that starts with 1 or 2, otherwise one.
         decimals = max(0, power - math.floor(math.log10(error / 3)))
         text = f"{value / 10.0**power:z.{decimals}f} ± {error / 10.0**power:.{decimals}f}"
         return f"({text})e{power}" if power else text
 
 
-def _estimate(numbers: Any) -> Estimate:
+@np.errstate(all="ignore")  # an exact argument's slope may be undefined, and is not used
+def _shifts(name: str, result: np.ndarray, arguments: list[Estimate]) -> list[np.ndarray]:
+    """How far each argument's error moves the result of a function."""
+    slopes = DERIVATIVES[name](result, *(argument.value for argument in arguments))
+    errors = [argument.error for argument in arguments]
+    return [np.where(error == 0, 0, slope * error) for slope, error in zip(slopes, errors, strict=True)]
+
+
+def _estimate(numbers: object) -> Estimate:
     """Any nesting of estimates and exact numbers, as one estimate."""
     if isinstance(numbers, Estimate):
         return numbers
@@ -189,7 +228,8 @@ def jackknife(statistic: Callable[..., Any], *samples: np.ndarray) -> Estimate:
 
     The error comes from leaving out one replica at a time, so it holds for ratios and fits too.
     """
-    count, totals = len(samples[0]), [np.sum(sample, axis=0) for sample in samples]
+    count = len(samples[0])
+    totals = [np.sum(sample, axis=0) for sample in samples]
     value = np.asarray(statistic(*(total / count for total in totals)), float)
     if np.isinf(value).all():  # as is the exponent of a vector that has died
         return Estimate(value, 0.0)
@@ -201,15 +241,31 @@ def jackknife(statistic: Callable[..., Any], *samples: np.ndarray) -> Estimate:
     return Estimate(value[()], np.sqrt((count - 1) * np.var(shifts, axis=0)))
 
 
-def fit_line(x: Any, y: Estimate | Iterable[Estimate]) -> tuple[Estimate, Estimate]:
+def fit_line(x: ArrayLike, y: Estimate | Iterable[Estimate]) -> tuple[Estimate, Estimate]:
     """The intercept and slope of a least-squares line through independent estimates.
 
+    Parameters
+    ----------
+    x : array_like
+        Two or more different exact numbers.
+    y : Estimate or iterable of Estimate
+        One for each x. They are weighted equally.
+
+    Returns
+    -------
+    intercept : Estimate
+        The line's value at x = 0.
+    slope : Estimate
+        Its slope. Both errors come from those of y, and not from the misfit.
+
+    Examples
+    --------
     >>> hopping.fit_line([0, 1], hopping.Estimate([1, 3], 0.1))
     (1.00 ± 0.10, 2.00 ± 0.14)
     """
-    x, y = _estimate(x), _estimate(list(y))
-    if np.any(x.error) or x.shape != y.shape[:1] or len(np.unique(x.value)) < 2:
+    places, heights = _estimate(x), _estimate(list(y))
+    if np.any(places.error) or places.shape != heights.shape[:1] or len(np.unique(places.value)) < 2:
         raise ParameterError("x must hold two or more different exact numbers, one for each entry of y")
-    weights = np.linalg.pinv(np.vander(x.value, 2, increasing=True))
-    intercept, slope = Estimate(weights @ y.value, np.sqrt(weights**2 @ y.error**2))
+    weights = np.linalg.pinv(np.vander(places.value, 2, increasing=True))
+    intercept, slope = Estimate(weights @ heights.value, np.sqrt(weights**2 @ heights.error**2))
     return intercept, slope

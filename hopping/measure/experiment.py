@@ -33,6 +33,18 @@ class RunWarning(UserWarning):
 def default_warmup(n: int) -> int:
     """The steps that a replica of the channel or the bricks discards: n^1.5 each, and at least 10,000.
 
+    Parameters
+    ----------
+    n : int
+        The number of disks or sites, from 3 to 10⁶.
+
+    Returns
+    -------
+    int
+        The number of collisions or drops.
+
+    Examples
+    --------
     >>> hopping.default_warmup(100)
     100000
     """
@@ -156,7 +168,7 @@ class Result:
     def _ratio(self, numerator: str, denominator: str) -> Estimate:
         return self._checked(jackknife(np.divide, self._arrays[numerator], self._arrays[denominator]))
 
-    def _rows(self) -> list[tuple[str, Any]]:
+    def _rows(self) -> list[tuple[str, object]]:
         raise NotImplementedError
 
     def _table(self) -> Table:
@@ -177,6 +189,11 @@ class Result:
 
     def _repr_html_(self) -> str:
         return self._table().html()
+
+
+def arrays_of(result: Result) -> Arrays:
+    """The replicas' own arrays, for statistics that join several runs."""
+    return result._arrays  # noqa: SLF001
 
 
 class Stretching(Result):
@@ -239,5 +256,5 @@ class GasRun(Timed):
         """The largest relative change of the energy in any replica."""
         return float(np.abs(self._arrays["energy_drift"]).max())
 
-    def _gas_rows(self) -> list[tuple[str, Any]]:
+    def _gas_rows(self) -> list[tuple[str, object]]:
         return [("Lyapunov exponent λ", self.lyapunov), ("mean free time τ", self.mean_free_time)]

@@ -161,8 +161,10 @@ class History:
 
         Returns
         -------
-        early, late : Estimate
-            Each has the shape ``(exponents,)``.
+        early : Estimate
+            With shape ``(exponents,)``.
+        late : Estimate
+            The same.
         """
         early, late = (
             self._estimate(self._stretch[:, half].sum(axis=1), self.durations[:, half, None].sum(axis=1))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..docstrings import shared_arguments
 from ..machine.jit import inline, kernel, zeros
 from ..parameters import SIZE, ParameterError
 from .rates import CASES
@@ -43,7 +44,9 @@ def shape_of(sites: np.ndarray, size: int, n: int) -> Shape:
         return OTHER, 0, 0
     if size == 2:  # by far the commonest
         h = ring_distance(sites[0], sites[1], n)
-        return (PAIR if abs(h) == 1 else OTHER), (sites[0] if h > 0 else sites[1]), 0
+        kind = PAIR if abs(h) == 1 else OTHER
+        leftmost = sites[0] if h > 0 else sites[1]
+        return kind, leftmost, 0
     runs, first, second = 0, 0, 0
     for i in range(size):
         left = sites[i] - 1 if sites[i] > 0 else n - 1
@@ -55,7 +58,8 @@ def shape_of(sites: np.ndarray, size: int, n: int) -> Shape:
         if not (has_left or has_right):
             return OTHER, 0, 0
         if not has_left:
-            runs, first, second = runs + 1, sites[i], first
+            runs += 1
+            first, second = sites[i], first
     if size == 3:
         return TRIPLE, first, 0
     if runs == 1:
@@ -96,7 +100,8 @@ def tally(old: Shape, new: Shape, counts: Tally) -> tuple[int, int]:
     """Classify a transition and count it."""
     cases, hops = counts
     # Alternating the sign of symmetric (c2) transitions keeps P(h) = P(-h).
-    case, h = classify_shapes(old, new, len(hops), 1 - 2 * (cases[C2] & 1))
+    tie = -1 if cases[C2] & 1 else 1
+    case, h = classify_shapes(old, new, len(hops), tie)
     cases[case] += 1
     if h != 0:
         hops[h] += 1
@@ -108,17 +113,32 @@ def _classify(old: np.ndarray, new: np.ndarray, n: int) -> tuple[int, int]:
     return classify_shapes(shape_of(old, len(old), n), shape_of(new, len(new), n), n, 1)
 
 
+@shared_arguments
 def classify(before: Iterable[int], after: Iterable[int], n: int) -> tuple[str, int | None]:
     """Name the Appendix A case that takes one localized region to the next, and its hop distance.
 
-    Regions are sets of sites, numbered from 0, on a ring of ``n``. The distance of an unclassified
-    transition is ``None``. When four adjacent sites shrink to their middle two, it is +1 here; runs
-    count +1 and -1 alike.
+    When four adjacent sites shrink to their middle two, the hop is +1 here; runs count +1 and −1 alike.
 
+    Parameters
+    ----------
+    before, after : iterable of int
+        The sites of each region, numbered from 0.
+    {sites}
+
+    Returns
+    -------
+    case : str
+        One of ``CASES``.
+    hop : int or None
+        The distance in sites, or None if the transition is unclassified.
+
+    Examples
+    --------
     >>> hopping.classify([3, 4], [7, 8], n=20)
     ('a', 4)
     """
-    n, regions = SIZE("n", n), []
+    n = SIZE("n", n)
+    regions = []
     for name, region in (("before", before), ("after", after)):
         sites = sorted(set(region))
         if any(site not in range(n) for site in sites):

@@ -12,16 +12,18 @@ from ..runs.replica import Arrays, Schedule, Step
 from .estimates import Estimate, fit_line, jackknife
 from .experiment import Result
 from .rates import ShortRunError
-from .rivals import Rivals
+from .rivals import Look, Rivals
 
 BINS, _PER_OCTAVE = 128, 4  # the last bin ends at the system's longest side
 BEYOND_A_QUARTER = slice(BINS - 2 * _PER_OCTAVE, BINS)
-_GOLDEN = 0.6180339887498949
+_GOLDEN = 0.6180339887498949  # its multiples fill the unit interval most evenly
+_LENGTH = Number(float, 1e-300, 1e300)
 
 
 @inline
 def count_jump(counts: np.ndarray, length: float, side: float) -> None:
-    counts[int(min(max(BINS + _PER_OCTAVE * math.log2(length / side), 0), BINS - 1))] += 1
+    place = BINS + _PER_OCTAVE * math.log2(length / side)
+    counts[int(min(max(place, 0), BINS - 1))] += 1
 
 
 @inline
@@ -31,7 +33,8 @@ def count_lattice_jump(counts: np.ndarray, start: int, end: int, side: int, dim:
     for _ in range(dim):
         apart = abs(start % side - end % side)
         squared += min(apart, side - apart) ** 2
-        start, end = start // side, end // side
+        start //= side
+        end //= side
     count_jump(counts, math.sqrt(squared) + (counts[BINS] * _GOLDEN) % 1.0 - 0.5, side)
     counts[BINS] += 1  # an extra entry, to step the spread by the golden ratio
 
@@ -39,7 +42,8 @@ def count_lattice_jump(counts: np.ndarray, start: int, end: int, side: int, dim:
 def jump_bins(lengths: np.ndarray, side: float, seen: int) -> np.ndarray:
     """The bins of many jumps, after `seen` others. An int side spreads the lengths as on a lattice."""
     if isinstance(side, int):
-        lengths = lengths + ((seen + np.arange(len(lengths))) * _GOLDEN) % 1.0 - 0.5
+        numbers = seen + np.arange(len(lengths))
+        lengths = lengths + (numbers * _GOLDEN) % 1.0 - 0.5
     return np.clip(BINS + _PER_OCTAVE * np.log2(lengths / side), 0, BINS - 1).astype(int)
 
 
@@ -50,10 +54,12 @@ class Jumps:
     """
 
     def __init__(self, counts: np.ndarray, duration: np.ndarray, side: float) -> None:
-        self.side, self._counts, self._duration = side, counts[:, :BINS], duration
+        self.side = side
+        self._counts, self._duration = counts[:, :BINS], duration
         self._edges = side * 2.0 ** (np.arange(-BINS, 1) / _PER_OCTAVE)
         seen = np.flatnonzero(self._counts.sum(axis=0))
-        self._first, self._end = (int(seen[0]), int(seen[-1]) + 1) if len(seen) else (BINS, BINS)
+        self._first = int(seen[0]) if len(seen) else BINS
+        self._end = int(seen[-1]) + 1 if len(seen) else BINS
 
     @property
     def edges(self) -> np.ndarray:
@@ -69,30 +75,65 @@ class Jumps:
         return jackknife(lambda counts, duration: function(counts / duration), self._counts, self._duration)
 
     def _edge(self, name: str, length: float) -> int:
-        return int(np.argmin(np.abs(np.log(self._edges / Number(float, 1e-300, 1e300)(name, length)))))
+        """The number of the edge that is nearest to a length."""
+        octaves_away = np.abs(np.log2(self._edges / _LENGTH(name, length)))
+        return int(np.argmin(octaves_away))
 
     def rate(self, beyond: float | None = None) -> Estimate:
-        """The rate of all jumps, or of those longer than the edge nearest to ``beyond``."""
+        """The rate of all jumps, or of those beyond a length.
+
+        Parameters
+        ----------
+        beyond : float, optional
+            A length in radii or sites. The nearest of the :attr:`edges` is used.
+
+        Returns
+        -------
+        Estimate
+            Jumps in a unit of time.
+        """
         first = 0 if beyond is None else self._edge("beyond", beyond)
         return self._statistic(lambda rates: rates[first:].sum())
 
     def density(self) -> tuple[np.ndarray, Estimate]:
-        """Lengths up to half the side, half an octave apart, and the rate per unit length at each.
+        """How the jumps are spread over lengths.
 
-        It is not divided by the area of the shell.
+        Returns
+        -------
+        lengths : ndarray
+            Up to half the side, half an octave apart.
+        rates : Estimate
+            The rate per unit length at each. It is not divided by the area of the shell.
         """
         bins = np.arange(self._first // 2 * 2, BINS - _PER_OCTAVE, 2)
         low, high = self._edges[bins], self._edges[bins + 2]
-        return np.sqrt(low * high), self._statistic(lambda r: (r[bins] + r[bins + 1]) / (high - low))
+        density = self._statistic(lambda rates: (rates[bins] + rates[bins + 1]) / (high - low))
+        return np.sqrt(low * high), density
 
     def exponent(self, shortest: float, longest: float) -> Estimate:
-        """β of a rate ∝ length^(−β), by least squares in its logarithm between two lengths."""
+        """The exponent β of a rate ∝ length^(−β), by least squares in its logarithm.
+
+        Parameters
+        ----------
+        shortest, longest : float
+            The lengths between which to fit, in radii or sites; at least half an octave apart.
+
+        Returns
+        -------
+        Estimate
+            The exponent β.
+        """
         bins = np.arange(self._edge("shortest", shortest), self._edge("longest", longest))
         if len(bins) < 2:
             raise ParameterError(f"shortest and longest must be half an octave apart, within {self.side:g}")
         if np.count_nonzero(self._counts[:, bins], axis=0).min() < 2:
             raise ShortRunError("the run is too short to fit: it has too few jumps of some lengths")
-        return self._statistic(lambda r: 1 - np.polyfit(np.log(self._edges[bins]), np.log(r[bins]), 1)[0])
+
+        def beta(rates: np.ndarray) -> float:
+            slope, _ = np.polyfit(np.log(self._edges[bins]), np.log(rates[bins]), 1)
+            return 1 - slope  # a bin's width is in proportion to its length
+
+        return self._statistic(beta)
 
     def __repr__(self) -> str:
         return f"{self.counts.sum():,} jumps, at a rate of {self.rate()}"
@@ -104,27 +145,30 @@ def lattice_phases(side: int, dim: int) -> np.ndarray:
 
 
 def measure_surface(
-    jumps: np.ndarray, look: Callable[[], Any], advance: Step, chunk: int, schedule: Schedule, beat: int = 0
+    jumps: np.ndarray, look: Look, advance: Step, chunk: int, schedule: Schedule, beat: int = 0
 ) -> Arrays:
-    """Count the jumps, and sample the roughness after each chunk. `look` gives heights and phases.
+    """Count the jumps, and sample the roughness after each chunk of steps.
 
     With a `beat`, in steps, the peak's rivals are watched too.
     """
-    sums, rivals = np.zeros(3), Rivals(look, advance, beat) if beat else None
+    rivals = Rivals(look, advance, beat) if beat else None
+    take_steps = rivals.advance if rivals else advance
+    sums = np.zeros(3)  # the samples, their W², and their longest wave's square
 
-    def sampled(count: int) -> None:
-        (rivals.advance if rivals else advance)(count)
+    def advance_and_sample(count: int) -> None:
+        take_steps(count)
         heights, phases = look()
+        width = wave = math.inf  # where part of the vector has died
         if np.isfinite(heights).all():
             heights = heights - heights.mean()
-            sums[:] += 1, np.mean(heights**2), np.mean(np.abs(np.mean(phases * heights, axis=1)) ** 2)
-        else:
-            sums[:] += 1, math.inf, math.inf
+            width = np.mean(heights**2)
+            wave = np.mean(np.abs(np.mean(phases * heights, axis=1)) ** 2)
+        sums[:] += 1, width, wave
 
-    arrays = schedule.halves(sampled, chunk, jumps=jumps)
-    return (
-        arrays | {"width": sums[1] / sums[0], "wave": sums[2] / sums[0]} | (rivals.arrays() if rivals else {})
-    )
+    arrays = schedule.halves(advance_and_sample, chunk, jumps=jumps)
+    samples, widths, waves = sums
+    arrays |= {"width": widths / samples, "wave": waves / samples}
+    return arrays | rivals.arrays() if rivals else arrays
 
 
 class SurfaceRun(Result):
@@ -139,9 +183,17 @@ class SurfaceRun(Result):
         return self._jumps(self._arrays["jumps"], self._arrays["steps"])
 
     def halves(self) -> tuple[Jumps, Jumps]:
-        """The jumps of the first and second half of each replica, as a check of stationarity."""
-        early, late = self._arrays["early_jumps"], self._arrays["jumps"] - self._arrays["early_jumps"]
-        steps = self._arrays["steps"]
+        """The jumps of the first and second half of each replica, as a check of stationarity.
+
+        Returns
+        -------
+        early : Jumps
+            Of the first halves.
+        late : Jumps
+            Of the second. For an exponent's halves, see ``history.halves()``.
+        """
+        early, steps = self._arrays["early_jumps"], self._arrays["steps"]
+        late = self._arrays["jumps"] - early
         return self._jumps(early, np.maximum(steps // 2, 1)), self._jumps(late, steps - steps // 2)
 
     @property
@@ -154,26 +206,54 @@ class SurfaceRun(Result):
         """The mean squared amplitude of the heights' longest wave. Unlike W², it ignores local noise."""
         return self._checked(Estimate.of_mean(self._arrays["wave"]))
 
-    def _rows(self) -> list[tuple[str, Any]]:
+    def _rows(self) -> list[tuple[str, object]]:
         return [("squared width W²", self.squared_width), ("peak", self.jumps)]
 
 
+def jumps_of(runs: Sequence[SurfaceRun]) -> list[Jumps]:
+    """Each run's jumps, or none at all if any run lacks them."""
+    found = [run.jumps if isinstance(run, SurfaceRun) else None for run in runs]
+    jumps = [each for each in found if each is not None]
+    return jumps if len(jumps) == len(runs) else []
+
+
+def far_rates(jumps: Sequence[Jumps]) -> Estimate:
+    """For each run, the rate of jumps longer than a quarter of its side."""
+    rates = Estimate.stack([each.rate(each.side / 4) for each in jumps])
+    if not rates.value.all():
+        raise ShortRunError("the run is too short: it has no jump longer than a quarter of the system")
+    return rates
+
+
 def scaling_exponents(runs: Sequence[SurfaceRun]) -> tuple[Estimate, Estimate]:
-    """β and χ, from runs of one system at two or more sizes L.
+    """The exponents β and χ, from runs of one system at two or more sizes L.
 
     The rate of jumps longer than L/4 goes as L^(1 − β), and the longest wave's squared amplitude as L^(2χ).
     The errors are statistical only; :class:`Law` adds the drift with size.
 
+    Parameters
+    ----------
+    runs : sequence of BoxRun, PeakRun, LatticeRun, ClockRun or GaussianRun
+        Of one chaotic system, at two or more sizes.
+
+    Returns
+    -------
+    beta : Estimate
+        The exponent of the jumps.
+    chi : Estimate
+        The roughness exponent.
+
+    Examples
+    --------
     >>> runs = [hopping.simulate_clocks(n, 10**7, dim=1, noise=0.1) for n in (32, 128)]
     >>> print(f"{hopping.scaling_exponents(runs)[0].value:.1f}")
     1.5
     """
-    jumps = [found for run in runs if (found := getattr(run, "jumps", None)) is not None]
-    if len(jumps) < len(runs) or len({found.side for found in jumps}) < 2:
+    jumps = jumps_of(runs)
+    if len({each.side for each in jumps}) < 2:
         raise ParameterError("runs must be of a chaotic box, lattice or clock model, at two or more sizes")
-    far = Estimate.stack([found.rate(found.side / 4) for found in jumps])
-    sizes = np.log([found.side for found in jumps])
-    if not far.value.all():
-        raise ShortRunError("the run is too short: it has no jump longer than a quarter of the system")
-    waves = np.log(Estimate.stack([run.longest_wave for run in runs]))
-    return 1 - fit_line(sizes, np.log(far))[1], fit_line(sizes, waves)[1] / 2
+    sizes = np.log([each.side for each in jumps])
+    waves = Estimate.stack([run.longest_wave for run in runs])
+    _, rate_slope = fit_line(sizes, np.log(far_rates(jumps)))
+    _, wave_slope = fit_line(sizes, np.log(waves))
+    return 1 - rate_slope, wave_slope / 2

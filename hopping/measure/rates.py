@@ -5,21 +5,28 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..parameters import Number, ParameterError
 from .estimates import Estimate, jackknife
 from .experiment import Result
 
 CASES = ("a", "b1", "b2", "b3", "c1", "c2", "c3", "unclassified")
+_WINDINGS = np.arange(-2, 3)  # of the ring, as in the paper's fit
+_FIRST_BETA, _MOST_ITERATIONS = 1.5, 200
+_BETA_NUDGE = 1e-5  # for a central difference: the cube root of a double's precision
+_BETA_TOLERANCE = 1e-9  # far below the differences between the jackknife's fits
+_RATES_SHOWN = 7
 
 
 class ShortRunError(ValueError):
     """The run has too few hops for the estimate that was asked for."""
 
 
-def periodic_power_law(h: Any, n: int, alpha: float, beta: float) -> np.ndarray:
+def periodic_power_law(h: ArrayLike, n: int, alpha: float, beta: float) -> np.ndarray:
     """α h^(−β) summed over the five nearest windings of the ring, as fitted in Table I."""
-    return alpha * np.sum(np.abs(np.add.outer(np.asarray(h, float), n * np.arange(-2, 3))) ** -beta, axis=-1)
+    distances = np.abs(np.add.outer(np.asarray(h, float), n * _WINDINGS))
+    return alpha * np.sum(distances**-beta, axis=-1)
 
 
 def fit_power_law(h: np.ndarray, rates: np.ndarray, n: int) -> tuple[float, float]:
@@ -33,14 +40,15 @@ def fit_power_law(h: np.ndarray, rates: np.ndarray, n: int) -> tuple[float, floa
     def log_alphas(beta: float) -> np.ndarray:
         return np.log(rates / periodic_power_law(h, n, 1.0, beta))
 
-    beta = 1.5
-    for _ in range(200):
-        found, slope = log_alphas(beta), (log_alphas(beta + 1e-5) - log_alphas(beta - 1e-5)) / 2e-5
+    beta = _FIRST_BETA
+    for _ in range(_MOST_ITERATIONS):
+        found = log_alphas(beta)
+        slope = (log_alphas(beta + _BETA_NUDGE) - log_alphas(beta - _BETA_NUDGE)) / (2 * _BETA_NUDGE)
         step = np.clip(-np.mean(found * (slope - slope.mean())) / slope.var(), -1, 1)
-        while abs(step) > 1e-9 and log_alphas(beta + step).var() > found.var():
+        while abs(step) > _BETA_TOLERANCE and log_alphas(beta + step).var() > found.var():
             step /= 2
         beta += step
-        if abs(step) <= 1e-9:
+        if abs(step) <= _BETA_TOLERANCE:
             break
     return np.exp(log_alphas(beta).mean()), beta
 
@@ -75,39 +83,87 @@ class HopCounts:
         return self.cases["unclassified"]
 
     def frequencies(self) -> dict[str, Estimate]:
-        """The share of all transitions in each case."""
+        """The share of all transitions in each case.
+
+        Returns
+        -------
+        dict of Estimate
+            By the names in ``CASES``.
+        """
         return dict(zip(CASES, jackknife(lambda cases: cases / cases.sum(), self._cases), strict=True))
 
     def asymmetry(self) -> Estimate:
-        """(Hops to the right − hops to the left) over their sum; zero by reflection symmetry."""
+        """Hops to the right minus hops to the left, over their sum; zero by reflection symmetry.
+
+        Returns
+        -------
+        Estimate
+            From −1 to 1.
+        """
         h = np.arange(1, (self.n + 1) // 2)
         self._require_unit_hops()
         right, left = self._hops[:, h].sum(axis=1), self._hops[:, -h].sum(axis=1)
-        return jackknife(lambda r, k: (r - k) / (r + k), right, left)
+        return jackknife(lambda right, left: (right - left) / (right + left), right, left)
 
     def _require_unit_hops(self) -> None:
         if np.count_nonzero(self._hops[:, 1] + self._hops[:, -1]) < 2:
             raise ShortRunError("the run is too short for P(h)/P(1): it has too few hops of length 1")
 
     def statistic(self, function: Callable[[np.ndarray], Any]) -> Estimate:
-        """Any function of the array P(h)/P(1), h = 0 … n // 2, with its standard error."""
+        """Any function of the hop rates, with its standard error.
+
+        Parameters
+        ----------
+        function : callable
+            It takes the array P(h)/P(1) for h = 0 … n // 2, and returns a number or an array.
+
+        Returns
+        -------
+        Estimate
+            Its value, with a jackknife error.
+        """
         self._require_unit_hops()
         # Averaging index h with index -h leaves the bins 0 and n/2 whole.
         folded = self._hops[:, self.distances] + self._hops[:, -self.distances]
         return jackknife(lambda counts: function(counts / counts[1]), folded)
 
     def rates(self) -> Estimate:
-        """P(h)/P(1) for h = 0 … n // 2, the two signs averaged."""
+        """P(h)/P(1) for h = 0 … n // 2, the two signs averaged.
+
+        Returns
+        -------
+        Estimate
+            With shape ``(n // 2 + 1,)``.
+        """
         return self.statistic(lambda rates: rates)
 
     def long_rate(self) -> Estimate:
-        """The number of hops longer than n/4, for every n transitions. It goes as n^(1 − β)."""
+        """The number of hops longer than n/4, for every n transitions. It goes as n^(1 − β).
+
+        Returns
+        -------
+        Estimate
+            The rate.
+        """
         size = np.minimum(np.arange(self.n), self.n - np.arange(self.n))
         longer = self._hops @ np.clip(size + 0.5 - self.n / 4, 0, 1)  # a bin that holds n/4 counts in part
         return jackknife(np.divide, longer, self._cases.sum(axis=1)) * self.n
 
     def fit(self, fit_from: int = 2, fit_to: int | None = None) -> "PowerLaw":
-        """Fit the periodic power law over ``fit_from ≤ h ≤ fit_to``; by default up to n // 2."""
+        """Fit the periodic power law of Table I, by least squares in log P.
+
+        Parameters
+        ----------
+        fit_from : int
+            The shortest hop in the fit, from 1.
+        fit_to : int, optional
+            The longest, up to n // 2, which is the default.
+
+        Returns
+        -------
+        PowerLaw
+            Its ``alpha`` and ``beta``.
+        """
         last = self.n // 2 if fit_to is None else Number(int, 2, 5e5)("fit_to", fit_to)
         h = np.arange(Number(int, 1, 5e5)("fit_from", fit_from), last + 1)
         if len(h) < 2 or last > self.n // 2:
@@ -127,7 +183,7 @@ class PowerLaw:
     alpha: Estimate
     beta: Estimate
 
-    def __call__(self, h: Any) -> np.ndarray:
+    def __call__(self, h: ArrayLike) -> np.ndarray:
         return periodic_power_law(h, self.n, self.alpha.value, self.beta.value)
 
 
@@ -138,16 +194,24 @@ class HopRun(Result):
         return HopCounts(self._arrays["hops"], self._arrays["cases"])
 
     def halves(self) -> tuple[HopCounts, HopCounts]:
-        """The histograms of the first and second half of each replica, as a check of stationarity."""
-        a = self._arrays
-        late = HopCounts(a["hops"] - a["early_hops"], a["cases"] - a["early_cases"])
-        return HopCounts(a["early_hops"], a["early_cases"]), late
+        """The histograms of the first and second half of each replica, as a check of stationarity.
 
-    def _rows(self) -> list[tuple[str, Any]]:
+        Returns
+        -------
+        early : HopCounts
+            Of the first halves.
+        late : HopCounts
+            Of the second. For an exponent's halves, see ``history.halves()``.
+        """
+        hops, cases = self._arrays["hops"], self._arrays["cases"]
+        early_hops, early_cases = self._arrays["early_hops"], self._arrays["early_cases"]
+        return HopCounts(early_hops, early_cases), HopCounts(hops - early_hops, cases - early_cases)
+
+    def _rows(self) -> list[tuple[str, object]]:
         hops = self.hops
-        rows: list[tuple[str, Any]] = [("unclassified, %", 100 * hops.frequencies()["unclassified"])]
+        rows: list[tuple[str, object]] = [("unclassified, %", 100 * hops.frequencies()["unclassified"])]
         try:
-            shown = hops.statistic(lambda rates: rates[:7])
+            shown = hops.statistic(lambda rates: rates[:_RATES_SHOWN])
         except ShortRunError as error:
             return [*rows, ("hop rates", str(error))]
         return rows + [(f"P({h})/P(1)", rate) for h, rate in enumerate(shown) if h != 1]

@@ -8,6 +8,8 @@ import numpy as np
 from ..parameters import COUNT
 from .snapshot import snapshot
 
+_BELOW_ALL_DOUBLES = -2000  # a binary exponent that gives 0, and still fits in 32 bits
+
 
 class _Path(Protocol):
     def advance(self, count: int) -> object: ...
@@ -23,17 +25,40 @@ class Single:
     _gas: _Path
 
     def advance(self, count: int) -> Self:
-        """Carry out ``count`` collisions."""
+        """Carry out some collisions.
+
+        Parameters
+        ----------
+        count : int
+            The number of collisions, from 0 to 10¹⁵.
+
+        Returns
+        -------
+        Self
+            The same gas, so that calls can be chained.
+        """
         self._gas.advance(COUNT("count", count))
         return self
 
     def reverse(self) -> Self:
-        """Turn every velocity round, and δp with it. The collisions then recur in the opposite order."""
+        """Turn every velocity round, and δp with it. The collisions then recur in the opposite order.
+
+        Returns
+        -------
+        Self
+            The same gas.
+        """
         self._gas.reverse()
         return self
 
     def copy(self) -> Self:
-        """An independent gas in the same state."""
+        """An independent gas in the same state.
+
+        Returns
+        -------
+        Self
+            The copy.
+        """
         return copy.deepcopy(self)
 
     @snapshot
@@ -50,7 +75,8 @@ class Single:
     def tangent(self) -> np.ndarray:
         """The tangent vector at unit length: a row (δq, δp) for each particle."""
         parts, scales = self._gas.parts()
-        vector = np.ldexp(parts, np.maximum(scales - scales.max(), -2000)[:, None])
+        relative_scales = np.maximum(scales - scales.max(), _BELOW_ALL_DOUBLES)
+        vector = np.ldexp(parts, relative_scales[:, None])
         return vector / np.linalg.norm(vector)
 
     @snapshot

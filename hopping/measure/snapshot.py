@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..parameters import COUNT, ParameterError
 
@@ -19,7 +20,8 @@ class _Snapshot(np.ndarray):
         def plain(arrays: Any) -> Any:
             return tuple(x.view(np.ndarray) if isinstance(x, _Snapshot) else x for x in arrays)
 
-        options |= {"out": plain(options["out"])} if "out" in options else {}
+        if "out" in options:
+            options["out"] = plain(options["out"])
         return getattr(ufunc, method)(*plain(inputs), **options)
 
     def _in_place(ufunc: Any) -> Any:
@@ -55,7 +57,7 @@ else:
     snapshot = _ReadOnly
 
 
-def given(name: str, values: Any, shape: tuple[int, ...]) -> np.ndarray:
+def given(name: str, values: ArrayLike, shape: tuple[int, ...]) -> np.ndarray:
     """An array of the state that the user passed in, checked."""
     try:
         array = np.array(values, float)
@@ -67,7 +69,8 @@ def given(name: str, values: Any, shape: tuple[int, ...]) -> np.ndarray:
 
 
 def fitting(count: int, bytes_each: int) -> int:
-    count, limit = COUNT("count", count), 2**31 // bytes_each
+    count = COUNT("count", count)
+    limit = 2**31 // bytes_each
     if count > limit:
         raise ParameterError(f"count must be from 0 to {limit} for the result to fit in 2 GB; got {count}")
     return count

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -19,6 +19,7 @@ class Surface(Protocol):
     def heights(self) -> np.ndarray: ...
 
 
+@runtime_checkable
 class HasSurface(Protocol):
     def surface(self, rng: np.random.Generator) -> Surface: ...
 
@@ -30,7 +31,8 @@ class _Roughness(Experiment):
     times: list[int]
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
-        surface, variances = self.system.surface(rng), []
+        surface = self.system.surface(rng)
+        variances = []
         for steps in np.diff([0, *self.times]):
             schedule.run(surface.advance, surface.chunk, int(steps))
             variances.append(np.var(surface.heights()))
@@ -44,6 +46,5 @@ def measure_roughness(
     checked = ListOf(Number(int, 1, 1e15))("times", times)
     if checked != sorted(checked):
         raise ParameterError(f"times must increase; got {times}")
-    task = _Roughness(system, checked)
-    shares, seed = [checked[-1]] * REPLICA_COUNT("replicas", replicas), SEED("seed", seed)
-    return execute(task, 0, shares, seed, execution)["variance"]
+    shares = [checked[-1]] * REPLICA_COUNT("replicas", replicas)
+    return execute(_Roughness(system, checked), 0, shares, SEED("seed", seed), execution)["variance"]

@@ -17,7 +17,7 @@ from hopping.vectors.frame import new_frame
 SITES = 200
 NUMBERS = [0.1, 0.3, 0.5, -1.5, 2.0, 3.0, 49.0, 10.5]
 EXTREMES = [0.0, 1.0, -1.0, 1e-20, -1e-20, 1e-300, 1e20, 700.0, -1500.0, 1e300, *NUMBERS]
-ALIASES = ["square", "reciprocal", "fabs", "float_power", "logical_not", "heaviside", "positive"]
+ALIASES = ["fabs", "float_power", "logical_not", "heaviside"]
 OPERATIONS = [*SLOPES, *ALIASES, "clip"]
 
 
@@ -153,11 +153,11 @@ def capped(x):
         (lambda x: np.sum([1000 * x > 250, 1000 * x < 310]), 2),
         (lambda x: (x > 0.1) + (x > 0.2), 1),
         (numba.njit(lambda x: 2 * x), 0.6),
-        (lambda x: functools.reduce(lambda y, _: np.positive(np.abs(y)) * 1.0, range(250), x), 0.3),
+        (lambda x: functools.reduce(lambda y, _: np.sin(y), range(250), x), 0.1026651),
     ],
 )
 def test_a_rule_means_what_numpy_means(rule, expected):
-    assert value_at(rule) == pytest.approx(expected)
+    assert value_at(rule) == pytest.approx(expected, rel=1e-5)
 
 
 @pytest.mark.parametrize(
