@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from ..docstrings import shared_arguments
 from ..measure.estimates import Estimate, jackknife
 from ..measure.experiment import REPLICAS
 from ..measure.surface import HasSurface, measure_roughness
@@ -25,6 +26,7 @@ class Ring:
         return Heap(self.n, rng)
 
 
+@shared_arguments
 def roughness(
     system: HasSurface | int,
     times: Sequence[int],
@@ -34,13 +36,28 @@ def roughness(
     replicas: int = REPLICAS,
     **execution: Unpack[Execution],
 ) -> Estimate:
-    """W², the variance of the height profile across the ring, after each of ``times`` steps from the start.
+    """W², the variance of the heights across the system, as it grows from the start.
 
-    ``system`` is a number of brick sites, or any other system, whose heights are the log amplitudes of its
-    vector. Pass a function of the array of W² as ``statistic`` to get that, with its error, instead.
+    Parameters
+    ----------
+    system : int, Channel, Box, Map or Flow
+        A number of brick sites, or a system whose heights are the log amplitudes of its leading vector.
+    times : sequence of int
+        The steps from the start after which to look, increasing; each from 1 to 10¹⁵.
+    {seed}
+    statistic : callable, optional
+        A function of the array of W², to get with its error instead.
+    {replicas} {execution}
 
+    Returns
+    -------
+    Estimate
+        W² at each of the times, or the statistic.
+
+    Examples
+    --------
     >>> hopping.roughness(50, times=[100, 10_000]).shape
     (2,)
     """
-    surface = system if hasattr(system, "surface") else Ring(system)
+    surface = system if isinstance(system, HasSurface) else Ring(system)
     return jackknife(statistic or np.asarray, measure_roughness(surface, times, seed, replicas, execution))
