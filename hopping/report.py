@@ -12,9 +12,9 @@ import json
 import math
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,26 +22,46 @@ from .measure.estimates import Estimate
 from .measure.table import Table, cell_text
 from .parameters import SWITCH, ListOf, Number, ParameterError, Rule
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from PIL.Image import Image as Picture
+
 _NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
+_RULES: dict[str, Rule[Any]] = {
+    "int": Number(int, -math.inf, math.inf),
+    "float": Number(float, -math.inf, math.inf),
+    "bool": SWITCH,
+}
+_DOTS_PER_INCH, _PIXELS_SHOWN = 200, 560
 
 
 def rule_for(annotation: str) -> Rule[Any] | None:
     """How to read a parameter of this type from text, or None if it is taken as it comes."""
-    if listed := re.fullmatch(r"list\[(.*)\]", annotation):
-        return (item := rule_for(listed[1])) and ListOf(item, distinct=False)
-    numbers = {kind.__name__: Number(kind, -math.inf, math.inf) for kind in (int, float)}
-    return SWITCH if annotation == "bool" else numbers.get(annotation)
+    listed = re.fullmatch(r"list\[(.*)\]", annotation)
+    if listed:
+        item = rule_for(listed[1])
+        return ListOf(item, distinct=False) if item else None
+    return _RULES.get(annotation)
 
 
 def _declared(namespace: dict[str, Any]) -> dict[str, str]:
     """The annotated names of the cells that have run, with their types as written."""
-    annotations = namespace.get("__annotations__", {}).items()
-    found = {name: kind.__name__ if isinstance(kind, type) else str(kind) for name, kind in annotations}
+    types = {}
+    for name, kind in namespace.get("__annotations__", {}).items():
+        types[name] = kind.__name__ if isinstance(kind, type) else str(kind)
     for cell in namespace.get("In", ()):  # IPython's history; newer Pythons keep no __annotations__
         with contextlib.suppress(SyntaxError):
-            nodes = [node for node in ast.parse(cell).body if isinstance(node, ast.AnnAssign)]
-            found |= {ast.unparse(node.target): ast.unparse(node.annotation) for node in nodes}
-    return {name: kind for name, kind in found.items() if name in namespace}
+            for node in ast.parse(cell).body:
+                if isinstance(node, ast.AnnAssign):
+                    types[ast.unparse(node.target)] = ast.unparse(node.annotation)
+    return {name: kind for name, kind in types.items() if name in namespace}
+
+
+def _neighbour(notebook: str) -> Path:
+    for folder in (Path(), Path("notebooks"), _NOTEBOOKS):
+        if (folder / f"{notebook}.ipynb").exists():
+            return folder / f"{notebook}.ipynb"
+    raise ParameterError(f"this notebook needs {notebook}.ipynb beside it")
 
 
 def _display(*objects: object) -> None:
@@ -51,61 +71,104 @@ def _display(*objects: object) -> None:
 
 
 class Report:
-    """Call as ``Report(globals())`` in the cell below the parameters.
+    """Shows a notebook's results, and hands them to the book.
 
-    That converts each to the type it is annotated with, since papermill enforces none. ``parameters`` may
-    name those to convert, separated by spaces.
+    Call it as ``Report(globals())`` in the cell below the parameters. That converts each to the type it is
+    annotated with, since papermill enforces none.
+
+    Parameters
+    ----------
+    namespace : dict
+        The notebook's ``globals()``.
+    parameters : str, optional
+        The names to convert, separated by spaces. By default all that are annotated.
     """
 
     def __init__(self, namespace: dict[str, Any], parameters: str | None = None) -> None:
         for name, kind in _declared(namespace).items():
-            if (rule := rule_for(kind)) and (parameters is None or name in parameters.split()):
+            rule = rule_for(kind)
+            if rule and (parameters is None or name in parameters.split()):
                 namespace[name] = rule(name, namespace[name])
         folder = os.environ.get("HOPPING_OUTPUT")
-        self._namespace, self._folder = namespace, Path(folder) if folder else None
+        self._namespace = namespace
+        self._folder = Path(folder) if folder else None
         self._contents: dict[str, dict[str, Any]] = {"figures": {}, "tables": {}, "values": {}}
         self._rows: list[dict[str, Any]] = []
 
     def limit(self, name: str, low: float, high: float = 1e15, why: str = "") -> None:
-        """Refuse a parameter, or an entry of a list, that is not from ``low`` to ``high``.
+        """Refuse a parameter, or an entry of a list, that is out of a range.
 
         The build tries this and :meth:`require` before it runs any notebook, if they are in the Report's
         cell.
+
+        Parameters
+        ----------
+        name : str
+            The parameter.
+        low, high : float
+            Its least and greatest value.
+        why : str
+            A reason, for the message.
         """
         value = self._namespace[name]
-        for item in value if isinstance(value, list) else [value]:
-            Number(type(item), low, high, why=why and f" ({why})")(name, item)
+        items = value if isinstance(value, list) else [value]
+        reason = f" ({why})" if why else ""
+        for item in items:
+            Number(type(item), low, high, why=reason)(name, item)
 
     def require(self, holds: object, message: str) -> None:
-        """Refuse the parameters unless a condition on them holds. The message should name them."""
+        """Refuse the parameters unless a condition on them holds.
+
+        Parameters
+        ----------
+        holds : bool
+            The condition.
+        message : str
+            What to say otherwise. It should name the parameters.
+        """
         if not holds:
             raise ParameterError(message)
 
-    def borrow(self, notebook: str, **parameters: Any) -> dict[str, Any]:
+    def borrow(self, notebook: str, **parameters: object) -> dict[str, Any]:
         """Run a neighbouring notebook as far as its cell tagged ``runs``, and return its names.
 
         So a run is written down once. It is simulated once too, since both notebooks use the store.
+
+        Parameters
+        ----------
+        notebook : str
+            Its file's name, without the ending.
+        **parameters : object
+            Values in place of its own.
+
+        Returns
+        -------
+        dict
+            Its variables, by name.
         """
-        places = [folder / f"{notebook}.ipynb" for folder in (Path(), Path("notebooks"), _NOTEBOOKS)]
-        if not (path := next(filter(Path.exists, places), None)):
-            raise ParameterError(f"this notebook needs {notebook}.ipynb beside it")
         from IPython.core.inputtransformer2 import TransformerManager
 
         names: dict[str, Any] = {"get_ipython": self._namespace.get("get_ipython")}
-        for cell in json.loads(path.read_bytes())["cells"]:
+        for cell in json.loads(_neighbour(notebook).read_bytes())["cells"]:
             if cell["cell_type"] == "code":
                 exec(TransformerManager().transform_cell("".join(cell["source"])), names)
             tags = cell["metadata"].get("tags", ())
-            names |= parameters if {"parameters", "injected-parameters"}.intersection(tags) else {}
+            if "parameters" in tags or "injected-parameters" in tags:
+                names |= parameters
             if "runs" in tags:
                 break
         return names
 
-    def widget(self, **data: Any) -> None:
-        """Keep the numbers that the book's moving version of a figure needs."""
-        self._write(
-            "widget.json", json.dumps(data, default=np.ndarray.tolist, separators=(",", ":")).encode()
-        )
+    def widget(self, **data: object) -> None:
+        """Keep the numbers that the book's moving version of a figure needs.
+
+        Parameters
+        ----------
+        **data : object
+            Anything that JSON can hold, and arrays.
+        """
+        text = json.dumps(data, default=np.ndarray.tolist, separators=(",", ":"))
+        self._write("widget.json", text.encode())
 
     def _write(self, name: str, content: bytes) -> None:
         if self._folder:
@@ -115,8 +178,18 @@ class Report:
         self._contents[kind] = self._contents.get(kind, {}) | entries
         self._write("report.json", json.dumps(self._contents, allow_nan=False).encode())
 
-    def figure(self, fig: Any, alt: str, name: str = "figure") -> None:
-        """Show a figure. ``alt`` describes it to those who cannot see it."""
+    def figure(self, fig: "Figure", alt: str, name: str = "figure") -> None:
+        """Show a figure.
+
+        Parameters
+        ----------
+        fig : matplotlib.figure.Figure
+            The figure, which is closed afterwards.
+        alt : str
+            A description for those who cannot see it.
+        name : str
+            How a page refers to it.
+        """
         import matplotlib.pyplot as plt
         from IPython.display import Image
 
@@ -124,11 +197,11 @@ class Report:
 
         def render(form: str, **options: Any) -> bytes:
             buffer = io.BytesIO()
-            fig.savefig(buffer, format=form, dpi=200, **options)
+            fig.savefig(buffer, format=form, dpi=_DOTS_PER_INCH, **options)
             return buffer.getvalue()
 
         png = render("png")
-        _display(Image(png, width=560, alt=alt, metadata={"result": name}))
+        _display(Image(png, width=_PIXELS_SHOWN, alt=alt, metadata={"result": name}))
         if self._folder:
             fig.set_layout_engine("none")  # keep the layout just found
             self._write(f"{name}.png", png)
@@ -141,44 +214,86 @@ class Report:
         self._note("figures", {name: alt})
 
     def animation(
-        self, frames: Sequence[Any], milliseconds: Sequence[int], alt: str = "The same figure, animated."
+        self,
+        frames: Sequence["Picture"],
+        milliseconds: Sequence[int],
+        alt: str = "The same figure, animated.",
     ) -> None:
-        """Show Pillow images as a looping GIF."""
+        """Show pictures as a looping GIF.
+
+        Parameters
+        ----------
+        frames : sequence of PIL.Image.Image
+            The pictures.
+        milliseconds : sequence of int
+            How long each is shown.
+        alt : str
+            A description for those who cannot see it.
+        """
         from IPython.display import Image
 
         buffer = io.BytesIO()
         frames[0].save(buffer, "gif", save_all=True, append_images=frames[1:], duration=milliseconds, loop=0)
-        _display(Image(buffer.getvalue(), width=560, alt=alt, metadata={"result": "animation"}))
+        _display(Image(buffer.getvalue(), width=_PIXELS_SHOWN, alt=alt, metadata={"result": "animation"}))
         self._write("animation.gif", buffer.getvalue())
         self._note("animations", {"animation": alt})
 
-    def table(self, header: Sequence[str], rows: Any, name: str = "table") -> None:
-        """Show a table."""
+    def table(self, header: Sequence[str], rows: Iterable[Sequence[object]], name: str = "table") -> None:
+        """Show a table.
+
+        Parameters
+        ----------
+        header : sequence of str
+            The columns' titles.
+        rows : iterable of sequence
+            Each row's texts, numbers or estimates.
+        name : str
+            How a page refers to it.
+        """
         table = Table(header, list(rows))
         _display(table)
         self._note("tables", {name: [[_stored(cell) for cell in row] for row in (header, *table.rows)]})
 
     def data(self, series: str, **columns: Any) -> None:
-        """Add rows to the notebook's CSV file. An estimate becomes two columns."""
+        """Add rows to the notebook's CSV file. An estimate becomes two columns.
+
+        Parameters
+        ----------
+        series : str
+            The name of these rows.
+        **columns : array_like or Estimate
+            Each of one length, or a single value for all rows.
+        """
         flat: dict[str, Any] = {}
         for name, column in columns.items():
-            is_estimate = isinstance(column, Estimate)
-            flat |= {name: column.value, f"{name}_error": column.error} if is_estimate else {name: column}
-        for row in zip(*np.broadcast_arrays(*map(np.atleast_1d, flat.values())), strict=True):
+            if isinstance(column, Estimate):
+                flat |= {name: column.value, f"{name}_error": column.error}
+            else:
+                flat[name] = column
+        of_one_length = np.broadcast_arrays(*map(np.atleast_1d, flat.values()))
+        for row in zip(*of_one_length, strict=True):
             self._rows.append({"series": series, **dict(zip(flat, row, strict=True))})
+        header = dict.fromkeys(name for row in self._rows for name in row)
         text = io.StringIO()
-        writer = csv.DictWriter(text, list(dict.fromkeys(key for row in self._rows for key in row)))
+        writer = csv.DictWriter(text, list(header))
         writer.writeheader()
         writer.writerows(self._rows)
         self._write("data.csv", text.getvalue().encode())
 
-    def values(self, **values: Any) -> None:
-        """Show the numbers that the book's prose and scorecard quote."""
+    def values(self, **values: object) -> None:
+        """Show the numbers that the book's prose and scorecard quote.
+
+        Parameters
+        ----------
+        **values : object
+            Estimates, numbers or texts, each by the name that a page uses.
+        """
         _display(Table(["quantity", "value"], [(k.replace("_", " "), v) for k, v in values.items()]))
         self._note("values", {name: _stored(value) for name, value in values.items()})
 
 
-def _stored(value: Any) -> dict[str, Any]:
+def _stored(value: object) -> dict[str, object]:
+    """A value as JSON holds it, with its error and its text."""
     if isinstance(value, Estimate) and not value.ndim and np.isfinite([value.value, value.error]).all():
         return {"value": float(value.value), "error": float(value.error), "text": str(value)}
     plain = np.asarray(value).tolist()
@@ -186,4 +301,5 @@ def _stored(value: Any) -> dict[str, Any]:
         json.dumps(plain, allow_nan=False)
     except (TypeError, ValueError):
         plain = str(value)
-    return {"value": plain, "error": 0, "text": f"{plain:,}" if type(plain) is int else cell_text(plain)}
+    text = f"{plain:,}" if type(plain) is int else cell_text(plain)
+    return {"value": plain, "error": 0, "text": text}
