@@ -5,6 +5,7 @@ import json
 import os
 import sys
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,7 @@ def _profile(name: str) -> overrides.Overrides:
     return overrides.from_file(files[name])
 
 
-def _locked(folder: Path) -> Any:
+def _locked(folder: Path) -> AbstractContextManager[None]:
     folder.mkdir(parents=True, exist_ok=True)
     return hold(folder / ".hopping.lock", "another build")
 
@@ -55,6 +56,14 @@ def _run(jobs: dict[Notebook, dict[str, Any]], parent: Path) -> dict[str, tuple[
     return {key: future.result() for key, future in futures.items()}
 
 
+def _departures(notebook: Notebook, values: dict[str, Any], profile: overrides.Overrides) -> dict[str, Any]:
+    """How a run differs from the book's, and which of those changes are the user's and not the profile's."""
+    run = catalogue.departures(notebook, values)
+    by_profile = catalogue.following(notebook, profile, edits=False)
+    overridden = [name for name in run["changed"] if run["parameters"][name] != by_profile.get(name)]
+    return run | {"overridden": overridden}
+
+
 def book(args: argparse.Namespace) -> None:
     from .pages.site import build_site  # slow to import, and `make figure` does without
 
@@ -65,11 +74,7 @@ def book(args: argparse.Namespace) -> None:
     given = {key: profile.get(key, {}) | users.get(key, {}) for key in notebooks()}
     jobs = {notebook: catalogue.following(notebook, given) for notebook in notebooks().values()}
     for notebook, values in jobs.items():
-        run = facts["notebooks"][notebook.key] = catalogue.departures(notebook, values)
-        by_profile = catalogue.following(notebook, profile, edits=False)
-        run["overridden"] = [
-            name for name in run["changed"] if run["parameters"][name] != by_profile.get(name)
-        ]
+        facts["notebooks"][notebook.key] = _departures(notebook, values, profile)
         notebook.check_limits(values)
     if args.parameters and not any(notebook.injected(users.get(notebook.key, {})) for notebook in jobs):
         print(f"{args.parameters} holds no new value, so nothing was changed from the notebooks' own.")
@@ -116,8 +121,9 @@ def figure(args: argparse.Namespace) -> None:
     with hold(args.build / ".hopping-figures.lock", "another `make figure`"):
         results = _run(jobs, args.build / "figures")
     for label, ending in {"picture": "png", "animation": "gif", "data": "csv", "notebook": "ipynb"}.items():
-        for path in (path for folder, _ in results.values() for path in sorted(folder.glob(f"*.{ending}"))):
-            print(f"{label + ':':<10} {path}")
+        for folder, _ in results.values():
+            for path in sorted(folder.glob(f"*.{ending}")):
+                print(f"{label + ':':<10} {path}")
 
 
 def figures(_: argparse.Namespace) -> None:

@@ -45,17 +45,8 @@ def install(root: Path, extras: "list[str]") -> None:
         stamp.write_text(json.dumps({"root": str(root)}), encoding="utf-8")
     print(f"Installing into .venv: {', '.join(missing)}.", flush=True)
     python = str(venv / "bin" / "python")
-    pip = [
-        python,
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        "--disable-pip-version-check",
-        "-c",
-        "requirements.lock",
-        "-e",
-    ]
+    pip = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip += ["--constraint", "requirements.lock", "--editable"]
     with contextlib.ExitStack() as meanwhile:
         if anew:
             subprocess.run([*pip, "."], cwd=root, check=True)

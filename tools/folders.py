@@ -106,8 +106,9 @@ def clean(build: Path, everything: bool = False) -> None:
         for path in build.glob(f"runs/{run}"):
             _remove_if_empty(path)
     locks = list(build.glob(".hopping*.lock"))
-    for path in locks if everything else []:
-        path.unlink()
+    if everything:
+        for path in locks:
+            path.unlink()
     if locks:
         for name in ("results", "figures", "runs", "."):
             _remove_if_empty(build / name)

@@ -13,22 +13,16 @@ def html(markup: str) -> nodes.raw:
     return nodes.raw("", markup, format="html")
 
 
-def table(rows: Iterable[Sequence[Any]], classes: Sequence[str] = ()) -> nodes.table:
-    """A table whose first row is its header. Cells are text or nodes."""
-    built = [
-        nodes.row(
-            "",
-            *(
-                nodes.entry("", nodes.paragraph("", "", c if isinstance(c, nodes.Node) else nodes.Text(c)))
-                for c in row
-            ),
-        )
-        for row in rows
-    ]
-    columns = [nodes.colspec(colwidth=1) for _ in built[0]]
-    group = nodes.tgroup(
-        "", *columns, nodes.thead("", built[0]), nodes.tbody("", *built[1:]), cols=len(columns)
-    )
+def _entry(cell: nodes.Node | str) -> nodes.entry:
+    content = cell if isinstance(cell, nodes.Node) else nodes.Text(cell)
+    return nodes.entry("", nodes.paragraph("", "", content))
+
+
+def table(rows: Iterable[Sequence[nodes.Node | str]], classes: Sequence[str] = ()) -> nodes.table:
+    """A table whose first row is its header."""
+    header, *body = (nodes.row("", *map(_entry, row)) for row in rows)
+    columns = [nodes.colspec(colwidth=1) for _ in header]
+    group = nodes.tgroup("", *columns, nodes.thead("", header), nodes.tbody("", *body), cols=len(columns))
     return nodes.table("", group, classes=["colwidths-auto", *classes])
 
 
@@ -45,7 +39,7 @@ def verdict(kind: str, text: str | None = None) -> nodes.Node:
 
 
 def claims_table(rows: list[dict[str, Any]], facts: dict[str, Any]) -> nodes.Node:
-    def cells(row: dict[str, Any]) -> list[Any]:
+    def cells(row: dict[str, Any]) -> list[nodes.Node | str]:
         name = facts["notebooks"][row["id"].partition(".")[0]]["name"]
         link = nodes.reference("", row["where"], refuri=f"notebooks/{name}.html")
         claim = nodes.inline("", "", link, nodes.Text(f": {row['claim']}"))

@@ -3,17 +3,19 @@
 Results are inserted as text nodes or escaped attributes, so none is ever read as markup.
 """
 
-from typing import Any
+from sphinx.application import Sphinx
+from sphinx.config import Config
 
-from . import api, maths, numbering
+from . import maths, numbering
 from .facts import read_facts
 from .listings import BookCurves, Listing
 from .prose import Reading, Value
 from .results import NotebookNote, Result
 
 
-def _configure(app: Any, config: Any) -> None:
-    facts, options, notices = read_facts(app.srcdir), config.html_theme_options, []
+def _configure(app: Sphinx, config: Config) -> None:
+    facts, options = read_facts(app.srcdir), config.html_theme_options
+    notices = []
     if facts["profile"] == "quick":
         notices.append(
             "Quick build: short runs and rough numbers. Run <code>make book</code> for the real ones."
@@ -26,7 +28,7 @@ def _configure(app: Any, config: Any) -> None:
     options["repository_url"] = facts["repository"]["url"] if facts["repository"] else ""
 
 
-def setup(app: Any) -> dict[str, Any]:
+def setup(app: Sphinx) -> dict[str, bool]:
     app.add_role("value", Value())
     app.add_directive("result", Result)
     app.add_directive("reading", Reading)
@@ -35,6 +37,5 @@ def setup(app: Any) -> dict[str, Any]:
     app.add_directive("book-curves", BookCurves)
     maths.setup(app)
     numbering.setup(app)
-    api.setup(app)
     app.connect("config-inited", _configure)
     return {"parallel_read_safe": True}

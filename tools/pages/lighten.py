@@ -29,14 +29,16 @@ def _cut_icon_fonts(static: Path, css: str) -> None:
     wanted = css + "".join(chr(int(code, 16)) for code in re.findall(r"\\([ef][0-9a-f]{3})", css))
     for path in static.glob("vendor/fontawesome/webfonts/*.ttf"):
         options = subset.Options(layout_features=[], drop_tables=["GSUB"])
-        font, cutter = subset.load_font(path, options), subset.Subsetter(options)
+        font = subset.load_font(path, options)
+        cutter = subset.Subsetter(options)
         cutter.populate(text=wanted)
         cutter.subset(font)
         font.save(path)
 
 
 def _with_palette(found: re.Match[str]) -> str:
-    image, packed = Image.open(io.BytesIO(base64.b64decode(found[0]))), io.BytesIO()
+    image = Image.open(io.BytesIO(base64.b64decode(found[0])))
+    packed = io.BytesIO()
     image.quantize(255).save(packed, "png", optimize=True)
     return min(found[0], base64.b64encode(packed.getvalue()).decode(), key=len)
 
@@ -49,7 +51,8 @@ def _shorten(svg: Path) -> None:
 
 
 def lighten(html: Path) -> None:
-    static, words = html / "_static", set[str]()
+    static = html / "_static"
+    words: set[str] = set()
     # Icons come from a font cut down to those in use, in place of a script that holds them all.
     for pattern in ("scripts/fontawesome*", "**/*.map", "vendor/**/*.woff2", "locales/*/*/*"):
         for path in static.glob(pattern):

@@ -16,34 +16,42 @@ from .scorecard import DIFFERS, INCONCLUSIVE, KINDS, VERDICTS
 class Listing(Directive):
     required_arguments = 1
 
+    def _counts(self) -> nodes.Node:
+        card = self.facts["scorecard"]
+        verdicts = [verdict for verdict in VERDICTS if card["counts"][verdict]]
+        rows = [(kind, *(str(card["kinds"][kind][verdict]) for verdict in verdicts)) for kind in KINDS]
+        return table([("claims", *verdicts), *rows])
+
+    def _claims(self, which: str) -> nodes.Node:
+        rows = self.facts["scorecard"]["claims"]
+        if which == "differences":
+            rows = [row for row in rows if row["verdict"] in (DIFFERS, INCONCLUSIVE)]
+        elif which in KINDS:
+            rows = [row for row in rows if row["kind"] == which]
+        return claims_table(rows, self.facts) if rows else nodes.paragraph("", "None in this build.")
+
+    def _versions(self) -> nodes.Node:
+        return table(
+            [("what", "version"), ("profile", self.facts["profile"]), *self.facts["versions"].items()]
+        )
+
+    def _runs(self) -> nodes.Node:
+        rows = [("notebook", "seed", "changed", "seconds")]
+        for run in self.facts["notebooks"].values():
+            changed = [*run["changed"], "code"] if run["edited"] else run["changed"]
+            seed = show(run["parameters"].get("seed", "–"))
+            rows.append((run["name"], seed, ", ".join(changed) or "–", f"{run['seconds']:.0f}"))
+        return table(rows)
+
     def run(self) -> list[nodes.Node]:
-        which, card = self.arguments[0], self.facts["scorecard"]
+        which = self.arguments[0]
         if which in ("slips", "conventions"):
-            return self.parse_text_to_nodes("\n".join(f"- {item}" for item in card[which]))
+            return self.parse_text_to_nodes("\n".join(f"- {item}" for item in self.facts["scorecard"][which]))
         if which == "counts":
-            shown = [v for v in VERDICTS if card["counts"][v]]
-            counts = [(kind, *(str(card["kinds"][kind][v]) for v in shown)) for kind in KINDS]
-            return [table([("claims", *shown), *counts])]
+            return [self._counts()]
         if which in (*KINDS, "claims", "differences"):
-            rows = [row for row in card["claims"] if which in (row["kind"], "claims")]
-            rows = rows or [row for row in card["claims"] if row["verdict"] in (DIFFERS, INCONCLUSIVE)]
-            return [claims_table(rows, self.facts) if rows else nodes.paragraph("", "None in this build.")]
-        if which == "versions":
-            return [
-                table(
-                    [("what", "version"), ("profile", self.facts["profile"]), *self.facts["versions"].items()]
-                )
-            ]
-        runs = [
-            (
-                r["name"],
-                show(r["parameters"].get("seed", "–")),
-                ", ".join(r["changed"] + ["code"] * r["edited"]) or "–",
-                f"{r['seconds']:.0f}",
-            )
-            for r in self.facts["notebooks"].values()
-        ]
-        return [table([("notebook", "seed", "changed", "seconds"), *runs])]
+            return [self._claims(which)]
+        return [self._versions() if which == "versions" else self._runs()]
 
 
 class BookCurves(Directive):
@@ -61,8 +69,5 @@ class BookCurves(Directive):
                     settings = {k: parameters.get(k) for k in ("n", "d", "threshold")} | {name: float(value)}
                     curve = curves.setdefault((key, row["series"]), settings | {"rates": []})
                     curve["rates"].append(float(row["rate"]))
-        return [
-            html(
-                f'<div id="book-curves" hidden data-curves="{escape(json.dumps([*curves.values()]))}"></div>'
-            )
-        ]
+        data = escape(json.dumps(list(curves.values())))
+        return [html(f'<div id="book-curves" hidden data-curves="{data}"></div>')]

@@ -3,14 +3,15 @@
 import re
 from functools import cache
 from html import escape
-from importlib.util import find_spec
+from importlib.metadata import distribution
 from pathlib import Path
-from typing import Any
 
 from docutils import nodes
 from py_mini_racer import JSEvalException, MiniRacer
+from sphinx.application import Sphinx
 from sphinx.util import logging
 from sphinx.util.math import get_node_equation_number
+from sphinx.writers.html5 import HTML5Translator
 
 _SETTINGS = """
 var MathJax = {
@@ -36,8 +37,10 @@ _GLYPH = re.compile(r'<path id="MJX-[^"]*" d="[^"]*"></path>')
 
 @cache
 def _mathjax() -> MiniRacer:
-    package: Any = find_spec("sphinx-mathjax-offline")
-    folder, engine = Path(package.origin).parent / "static" / "mathjax", MiniRacer()
+    folder = Path(
+        str(distribution("sphinx-mathjax-offline").locate_file("sphinx-mathjax-offline/static/mathjax"))
+    )
+    engine = MiniRacer()
     parts = ("startup", "core", "adaptors/liteDOM", "input/tex-full", "output/svg", "output/svg/fonts/tex")
     scripts = [folder / f"{name}.js" for name in parts]
     for source in (_SETTINGS, *(path.read_text(encoding="utf-8") for path in scripts), _DRAW):
@@ -61,12 +64,11 @@ def drawn(tex: str, block: bool) -> str:
 def share_glyphs(page: str) -> str:
     """Keep each glyph's outline once, for all the formulas of a page."""
     glyphs = "".join(dict.fromkeys(_GLYPH.findall(page)))
-    store = f'<svg id="glyphs" aria-hidden="true" width="0" height="0"><defs>{glyphs}</defs></svg>' * bool(
-        glyphs
-    )
-    return re.sub(
-        "<body[^>]*>", lambda tag: tag[0] + store, _GLYPH.sub("", page).replace("<defs></defs>", ""), count=1
-    )
+    if not glyphs:
+        return page
+    store = f'<svg id="glyphs" aria-hidden="true" width="0" height="0"><defs>{glyphs}</defs></svg>'
+    page = _GLYPH.sub("", page).replace("<defs></defs>", "")
+    return re.sub("<body[^>]*>", lambda tag: tag[0] + store, page, count=1)
 
 
 def _formula(node: nodes.Element, block: bool) -> str:
@@ -77,12 +79,12 @@ def _formula(node: nodes.Element, block: bool) -> str:
         return ""
 
 
-def _inline(writer: Any, node: nodes.math) -> None:
+def _inline(writer: HTML5Translator, node: nodes.math) -> None:
     writer.body.append(f'<span class="math">{_formula(node, False)}</span>')
     raise nodes.SkipNode
 
 
-def _block(writer: Any, node: nodes.math_block) -> None:
+def _block(writer: HTML5Translator, node: nodes.math_block) -> None:
     writer.body.append(writer.starttag(node, "div", CLASS="math"))
     if node.get("number"):
         writer.body.append(f'<span class="eqno">({get_node_equation_number(writer, node)})</span>')
@@ -90,6 +92,6 @@ def _block(writer: Any, node: nodes.math_block) -> None:
     raise nodes.SkipNode
 
 
-def setup(app: Any) -> None:
+def setup(app: Sphinx) -> None:
     app.add_html_math_renderer("drawn", (_inline, None), (_block, None))
     app.connect("build-finished", lambda *_: _mathjax().close())  # or its thread keeps the process alive

@@ -1,8 +1,8 @@
 """Our own figures and tables are numbered by chapter. The paper's keep the numbers that it gave them."""
 
-from typing import Any
-
 from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.writers.html5 import HTML5Translator
 
 
 class OwnFigure(nodes.container):
@@ -17,7 +17,7 @@ class CaptionNumber(nodes.inline):
     """Stands where the number of the enclosing figure or table is to be written."""
 
 
-def _write_number(writer: Any, node: Any) -> None:
+def _write_number(writer: HTML5Translator, node: nodes.Element) -> None:
     while not isinstance(node, OwnFigure | OwnTable):
         node = node.parent
     writer.add_fignumber(node)
@@ -25,11 +25,15 @@ def _write_number(writer: Any, node: Any) -> None:
     raise nodes.SkipNode
 
 
-def setup(app: Any) -> None:
+def _title(node: nodes.Node) -> str:
+    return node["title"] if isinstance(node, nodes.Element) else ""
+
+
+def setup(app: Sphinx) -> None:
     as_container = (
         lambda writer, node: writer.visit_container(node),
         lambda writer, node: writer.depart_container(node),
     )
     for kind, name in ((OwnFigure, "figure"), (OwnTable, "table")):
-        app.add_enumerable_node(kind, name, lambda node: node["title"], html=as_container)
+        app.add_enumerable_node(kind, name, _title, html=as_container)
     app.add_node(CaptionNumber, html=(_write_number, None))

@@ -6,6 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_PLAIN_DECADES = range(-3, 5)  # other sizes are written with a power of ten
+_TWO_DIGITS_BELOW = 1.95  # an error that would round to 1 keeps a second digit
+_DIGITS_IN_PROSE = 3
 
 
 def typeset(text: str) -> str:
@@ -21,21 +24,25 @@ def _size(number: float) -> int:
 
 def _last_place(error: float) -> int:
     """The decimals that give an error one digit, or two if it starts with 1."""
-    return -_size(error / 1.95)
+    return -_size(error / _TWO_DIGITS_BELOW)
 
 
 def _set(value: float, error: float, decimals: int, power: int | None = None) -> str:
     """A value rounded to `decimals`, with its error unless that rounds to nothing."""
     if power is None:
         size = _size(max(abs(value), error))
-        power = 0 if -3 <= size < 5 else size
+        power = 0 if size in _PLAIN_DECADES else size
     places = max(0, decimals + power)
     value, error = (round(number, decimals) / 10.0**power for number in (value, error))
-    text = f"{value:z,.{places}f}" + (f" ± {error:,.{places}f}" if error else "")
-    return text if not power else f"({text})e{power}" if error else f"{text}e{power}"
+    text = f"{value:z,.{places}f}"
+    if error:
+        text += f" ± {error:,.{places}f}"
+    if not power:
+        return text
+    return f"({text})e{power}" if error else f"{text}e{power}"
 
 
-def exact(value: Any, digits: int = 4) -> str:
+def exact(value: object, digits: int = 4) -> str:
     """A parameter, a count, or a number that has no error."""
     if isinstance(value, list):
         *others, last = [exact(item, digits) for item in value] or ["none"]
@@ -43,7 +50,8 @@ def exact(value: Any, digits: int = 4) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return typeset(str(value))
     mantissa, power = f"{value:.{digits - 1}e}".split("e")
-    if value and (not -3 <= int(power) < 5 or (int(power) >= 3 and float(mantissa) == 1)):
+    is_round = float(mantissa) == 1 and abs(value) >= 999
+    if value and (is_round or int(power) not in _PLAIN_DECADES):
         return typeset(f"{float(mantissa):g}e{power}")
     return typeset(f"{int(value):,}" if value == int(value) else f"{value:.{digits}g}")
 
@@ -52,26 +60,31 @@ def in_prose(found: dict[str, Any], percent: bool = False) -> str:
     """At most three digits. The error is shown if it reaches them."""
     value, error = found["value"], found["error"]
     if not error and not percent:
-        return exact(value, 3)
-    value, error = (100 * value, 100 * error) if percent else (value, error)
-    decimals = min(2 - _size(value), _last_place(error) if error else 99)
-    if error >= abs(value) / 3:
-        decimals = _last_place(error)
-    return typeset(_set(value, error, decimals)) + "%" * percent
+        return exact(value, _DIGITS_IN_PROSE)
+    if percent:
+        value, error = 100 * value, 100 * error
+    decimals = _DIGITS_IN_PROSE - 1 - _size(value)
+    if error:
+        is_mostly_error = error >= abs(value) / 3
+        decimals = _last_place(error) if is_mostly_error else min(decimals, _last_place(error))
+    text = typeset(_set(value, error, decimals))
+    return f"{text}%" if percent else text
 
 
 def column(cells: Sequence[dict[str, Any]]) -> list[str]:
     """A table's column in full. Each estimate ends where its error does."""
-    power = 0 if any(cell["error"] and 1e-3 <= abs(cell["value"]) < 1e5 for cell in cells) else None
-    return [
-        typeset(_set(cell["value"], cell["error"], _last_place(cell["error"]), power))
-        if cell["error"]
-        else exact(cell["value"])
-        for cell in cells
-    ]
+    has_plain_estimate = any(
+        cell["error"] and cell["value"] and _size(cell["value"]) in _PLAIN_DECADES for cell in cells
+    )
+    power = 0 if has_plain_estimate else None
+
+    def in_full(value: float, error: float) -> str:
+        return typeset(_set(value, error, _last_place(error), power)) if error else exact(value)
+
+    return [in_full(cell["value"], cell["error"]) for cell in cells]
 
 
-def like(value: Any, error: float, printed: str) -> str:
+def like(value: float, error: float, printed: str) -> str:
     """Our number in full, with the power of ten that the paper's has."""
     if not error:
         return exact(value)

@@ -14,7 +14,8 @@ from .scorecard import SIGMAS
 
 class Value(SphinxRole):
     def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
-        facts, reference = read_facts(self.env.srcdir), self.text.removesuffix(" %").removesuffix(" full")
+        facts = read_facts(self.env.srcdir)
+        reference = self.text.removesuffix(" %").removesuffix(" full")
         try:
             found = lookup(facts, reference)
         except KeyError:
@@ -25,7 +26,8 @@ class Value(SphinxRole):
         percent = self.text.endswith(" %")
         text = column([found])[0] if self.text.endswith(" full") else in_prose(found, percent)
         if found["error"] and "±" not in text:  # the error is below the last digit; a pointer reveals it
-            whole = column([{name: found[name] * (100 if percent else 1) for name in ("value", "error")}])[0]
+            unit = 100 if percent else 1
+            (whole,) = column([{"value": unit * found["value"], "error": unit * found["error"]}])
             return [html(f'<span title="{escape(whole)}">'), nodes.Text(text), html("</span>")], []
         return [nodes.Text(text)], []
 
@@ -39,7 +41,8 @@ class Reading(Directive):
     def _holds(self, condition: str) -> bool:
         reference, relation, number = condition.split()
         found = lookup(self.facts, reference)
-        gap, margin = found["value"] - float(number), SIGMAS * found["error"]
+        gap = found["value"] - float(number)
+        margin = SIGMAS * found["error"]
         return {">": gap > margin, "<": gap < -margin, "=": abs(gap) <= margin}[relation]
 
     def run(self) -> list[nodes.Node]:

@@ -17,12 +17,8 @@ from .numbers import column, typeset
 from .scorecard import DIFFERS, INCONCLUSIVE, counted, read_paper
 
 _SUMMARIES = ("index", "article")  # pages that only repeat results
-_MOVING = {
-    "pile": "fig04",
-    "theory": "grid",
-    "rates": "grid",
-    "vectors": "q20",
-}  # and the notebook behind each
+# Each moving figure, and the notebook behind it.
+_MOVING = {"pile": "fig04", "theory": "grid", "rates": "grid", "vectors": "q20"}
 
 
 def picture(folder: str, part: str, alt: str) -> str:
@@ -44,31 +40,43 @@ class _Sourced(Directive):
             for name in result["changed"]
         ]
         source = "the paper's parameters" if key.startswith(("fig", "table")) else "the book's defaults"
-        notes = [f"Differs from {source}: {'; '.join(changes)}."] * bool(changes)
-        notes += ["This notebook's code was edited after the book was written."] * result["edited"]
-        return [note(text) for text in notes]
+        notes = []
+        if changes:
+            notes.append(note(f"Differs from {source}: {'; '.join(changes)}."))
+        if result["edited"]:
+            notes.append(note("This notebook's code was edited after the book was written."))
+        return notes
 
     def _links(self, key: str, own: dict[str, str], root: str = "") -> nodes.Node:
         name = self.facts["notebooks"][key]["name"]
-        files = own | {"CSV": "data.csv", "notebook file": f"{name}.ipynb"}
         folder = self.env.srcdir / "_extra" / "results" / key
-        files = {label: file for label, file in files.items() if (folder / file).exists()}
-        links = [
-            f'<a download href="{root}results/{key}/{file}">{label}</a>' for label, file in files.items()
-        ]
+        links = []
+        for label, file in (own | {"CSV": "data.csv", "notebook file": f"{name}.ipynb"}).items():
+            if (folder / file).exists():
+                links.append(f'<a download href="{root}results/{key}/{file}">{label}</a>')
         if not root:
             links.append(f'<a href="notebooks/{name}.html">notebook page</a>')
-        if repository := self.facts["repository"]:
-            url, ref, path = repository["url"], repository["ref"], f"notebooks/{name}.ipynb"
-            project = urlsplit(url).path.strip("/")
-            binder = (
-                f"gh/{project}" if urlsplit(url).hostname == "github.com" else f"gl/{quote(project, safe='')}"
-            )
-            links.append(f'<a href="{escape(url)}/blob/{ref}/{path}">source</a>')
-            links.append(
-                f'<a href="https://mybinder.org/v2/{binder}/{ref}?labpath={path}">launch in Binder</a>'
-            )
+        if self.facts["repository"]:
+            links += _repository_links(path=f"notebooks/{name}.ipynb", **self.facts["repository"])
         return html(f'<p class="result-links">{" ".join(links)}</p>')
+
+
+def _repository_links(url: str, ref: str, path: str) -> list[str]:
+    address = urlsplit(url)
+    project = address.path.strip("/")
+    binder = f"gh/{project}" if address.hostname == "github.com" else f"gl/{quote(project, safe='')}"
+    return [
+        f'<a href="{escape(url)}/blob/{ref}/{path}">source</a>',
+        f'<a href="https://mybinder.org/v2/{binder}/{ref}?labpath={path}">launch in Binder</a>',
+    ]
+
+
+def _paper_cell(claim: dict[str, Any] | None) -> nodes.Node | str:
+    return verdict(claim["verdict"], typeset(claim["paper"])) if claim else "–"
+
+
+def _published_cell(values: list[str], place: int) -> str:
+    return typeset(values[place]) if place < len(values) else "–"
 
 
 class NotebookNote(_Sourced):
@@ -89,14 +97,18 @@ class Result(_Sourced):
 
     def _moving(self) -> str:
         """The place of the controls. It stays empty without scripts."""
-        if not (name := self.options.get("moving")):
+        name = self.options.get("moving")
+        if not name:
             return ""
-        result = self.facts["notebooks"][key := _MOVING[name]]
-        about = {"name": name, "key": key, "parameters": result["parameters"]}
-        return f'<div class="moving" data-about="{escape(json.dumps(about))}"></div>' * (not result["edited"])
+        result = self.facts["notebooks"][_MOVING[name]]
+        if result["edited"]:
+            return ""
+        about = {"name": name, "key": _MOVING[name], "parameters": result["parameters"]}
+        return f'<div class="moving" data-about="{escape(json.dumps(about))}"></div>'
 
     def _box(self, is_table: bool, caption: nodes.Element) -> nodes.Element:
-        box, name = nodes.container(classes=["result"]), "-".join(self.arguments)
+        box = nodes.container(classes=["result"])
+        name = "-".join(self.arguments)
         if self.env.docname in _SUMMARIES:
             return box
         if len(self.arguments) > 1 or not name.startswith(("fig", "table")):
@@ -111,25 +123,23 @@ class Result(_Sourced):
         result, paper = self.facts["notebooks"][key], read_paper()
         header, *rows = result["tables"][part]
         labels = [str(row[0]["value"]) for row in rows]
-        others = (
+        claim_names = paper["columns"].get(key, {})
+        sources = (
             {} if "density" in result["changed"] else paper["literature_columns"].get(f"{key} {part}", {})
         )
-        columns: list[list[Any]] = []
+        columns: list[list[nodes.Node | str]] = []
         for heading, cells in zip(header, zip(*rows, strict=True), strict=False):
-            columns.append([typeset(heading["text"]), *column(cells)])
-            if pattern := paper["columns"].get(key, {}).get(heading["text"]):
-                found = [claims.get(f"{key}.{pattern.format(label)}") for label in labels]
-                columns.append(
-                    ["paper", *(verdict(c["verdict"], typeset(c["paper"])) if c else "–" for c in found)]
-                )
-            if source := others.get(
-                "last" if heading is header[-1] and "last" in others else heading["text"]
-            ):
-                lists, place = (
-                    [paper["literature"][source[0]].get(label, []) for label in labels],
-                    int(source[1]),
-                )
-                columns.append(["published", *(typeset(x[place]) if x[place:] else "–" for x in lists)])
+            title = heading["text"]
+            columns.append([typeset(title), *column(cells)])
+            if title in claim_names:
+                names = [f"{key}.{claim_names[title].format(label)}" for label in labels]
+                columns.append(["paper", *(_paper_cell(claims.get(name)) for name in names)])
+            source = (
+                sources.get("last") if heading is header[-1] and "last" in sources else sources.get(title)
+            )
+            if source:
+                work, place = paper["literature"][source[0]], int(source[1])
+                columns.append(["published", *(_published_cell(work.get(x, []), place) for x in labels)])
         return table(zip(*columns, strict=True))
 
     def _comparison(self, claims: list[dict[str, Any]]) -> list[nodes.Node]:
@@ -139,40 +149,46 @@ class Result(_Sourced):
         doubtful = [claim for claim in claims if claim["verdict"] in (DIFFERS, INCONCLUSIVE)]
         return [line, claims_table(doubtful, self.facts)] if doubtful else [line]
 
+    def _figure(self, key: str, part: str, alt: str, caption: nodes.Node) -> list[nodes.Node]:
+        shown = picture(f"results/{key}", part, alt)
+        return [html(f"<figure>{shown}{self._moving()}<figcaption>"), caption, html("</figcaption></figure>")]
+
+    def _sources(self, key: str, part: str, claims: list[dict[str, Any]]) -> list[nodes.Node]:
+        """All that stands under a result: its verdicts, downloads, parameters and code."""
+        result = self.facts["notebooks"][key]
+        found = self._comparison(claims) if claims and len(self.arguments) == 1 else []
+        found += self._changes(key)
+        found.append(self._links(key, {"SVG": f"{part}.svg", "PNG": f"{part}.png"}))
+        rows = [(name, show(result["parameters"][name]), text) for name, text in result["meanings"].items()]
+        found += details("Parameters", table([("name", "value", "meaning"), *rows]))
+        found += details("Code", nodes.literal_block(result["code"], result["code"], language="python"))
+        if claims:
+            found += details("Every claim", claims_table(claims, self.facts))
+        return found
+
     def run(self) -> list[nodes.Node]:
-        key, result = self.arguments[0], self.facts["notebooks"][self.arguments[0]]
-        parts = [*result["figures"], *result["tables"], *result.get("animations", ())]
-        part = self.arguments[1] if len(self.arguments) > 1 else "figure" if "figure" in parts else "table"
-        caption = nodes.container("", *self.parse_content_to_nodes(), classes=["result-caption"])
-        box = self._box(part in result["tables"], caption)
+        key, *named = self.arguments
+        result = self.facts["notebooks"][key]
+        pictures = result["figures"] | result.get("animations", {})
+        default = "figure" if "figure" in pictures else "table"
+        part = named[0] if named else default
         claims = {
             row["id"]: row for row in self.facts["scorecard"]["claims"] if row["id"].startswith(f"{key}.")
         }
-        if part not in parts:
-            if not result["edited"]:
-                raise self.error(f"{key} has no result called {part!r}")
-            box += [caption, note("The edited notebook no longer makes this result.")]
-        elif part in result["tables"]:
+        caption = nodes.container("", *self.parse_content_to_nodes(), classes=["result-caption"])
+        box = self._box(part in result["tables"], caption)
+        if part in result["tables"]:
             box += [caption, self._table(key, part, claims)]
+        elif part in pictures:
+            box += self._figure(key, part, pictures[part], caption)
+        elif result["edited"]:
+            box += [caption, note("The edited notebook no longer makes this result.")]
         else:
-            shown = picture(f"results/{key}", part, (result["figures"] | result.get("animations", {}))[part])
-            box += [
-                html(f"<figure>{shown}{self._moving()}<figcaption>"),
-                caption,
-                html("</figcaption></figure>"),
-            ]
+            raise self.error(f"{key} has no result called {part!r}")
+
+        is_beside_a_figure = result["figures"] and part in (*result["tables"], *result.get("animations", ()))
         if self.env.docname in _SUMMARIES:
             box += self._changes(key)
-            return [box]
-        if part in parts and part not in result["figures"] and result["figures"]:
-            return [box]  # the notebook's figure carries the rest
-
-        if claims and len(self.arguments) == 1:
-            box += self._comparison([*claims.values()])
-        box += [*self._changes(key), self._links(key, {"SVG": f"{part}.svg", "PNG": f"{part}.png"})]
-        rows = [(name, show(result["parameters"][name]), text) for name, text in result["meanings"].items()]
-        box += details("Parameters", table([("name", "value", "meaning"), *rows]))
-        box += details("Code", nodes.literal_block(result["code"], result["code"], language="python"))
-        if claims:
-            box += details("Every claim", claims_table([*claims.values()], self.facts))
+        elif not is_beside_a_figure:  # which carries the sources for both
+            box += self._sources(key, part, list(claims.values()))
         return [box]

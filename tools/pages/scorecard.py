@@ -9,14 +9,11 @@ import yaml
 from ..folders import ROOT
 
 SIGMAS = 3
-VERDICTS = REPRODUCED, DIFFERS, INCONCLUSIVE, NOT_COMPARABLE = (
-    "reproduced",
-    "differs",
-    "inconclusive",
-    "not comparable",
-)
+REPRODUCED, DIFFERS, INCONCLUSIVE, NOT_COMPARABLE = "reproduced", "differs", "inconclusive", "not comparable"
+VERDICTS = REPRODUCED, DIFFERS, INCONCLUSIVE, NOT_COMPARABLE
 KINDS = ("measured", "derived", "set-up")
-_ABOUT, _CURVE = 0.1, 0.25
+_ABOUT = 0.1  # the relative tolerance of a value that the paper gives as "about"
+_CURVE = 0.25  # that of two curves which it says agree on logarithmic axes
 _SIGNS = {"about": "≈ ", "above": "> ", "apart": "≠ ", "at most": "≤ ", "curve": "≈ "}
 
 
@@ -29,36 +26,47 @@ def read_paper() -> dict[str, Any]:
     return yaml.load((ROOT / "book" / "paper.yml").read_text(encoding="utf-8"), yaml.BaseLoader)
 
 
+def _verdict(reproduced: bool, differs: bool) -> str:
+    if differs:
+        return DIFFERS
+    return REPRODUCED if reproduced else INCONCLUSIVE
+
+
 def judge(claim: dict[str, Any], value: Any, error: float, paper_error: float) -> tuple[str, str]:
     """The criterion in words, and the verdict."""
-    test, printed, margin = claim["test"], claim["paper"], SIGMAS * error
+    test, printed = claim["test"], claim["paper"]
     if test == "exact":
         paper = [int(item) for item in printed] if isinstance(printed, list) else int(printed)
         return "equal", REPRODUCED if value == paper else DIFFERS
     gap = value - float(printed)
+    margin = SIGMAS * error
     if test == "at most":
         return "not above", REPRODUCED if gap <= 0 else DIFFERS
     if test in ("above", "apart"):
         gap = abs(gap) if test == "apart" else gap
-        return (
-            f"{test}, by {SIGMAS}σ",
-            REPRODUCED if gap > margin else DIFFERS if gap <= -margin else INCONCLUSIVE,
-        )
+        return f"{test}, by {SIGMAS}σ", _verdict(reproduced=gap > margin, differs=gap <= -margin)
+
     # The least error in the paper that a test must be able to see.
     scale = _CURVE if test == "curve" else float(claim.get("scale", _ABOUT * abs(float(printed))))
     if test in ("about", "curve"):
         criterion = f"within {_ABOUT:.0%}" if test == "about" else f"within {_CURVE}"
-        return criterion, DIFFERS if abs(gap) - margin > scale else REPRODUCED if abs(
-            gap
-        ) + margin <= scale else INCONCLUSIVE
-    half_digit = 10.0 ** int(Decimal(printed).as_tuple().exponent) / 2
-    allowed = half_digit + SIGMAS * math.hypot(error, paper_error) if test == "digits" else margin
-    criterion = f"within {allowed:.2g}" if test == "digits" else f"within {SIGMAS}σ"
-    return criterion, DIFFERS if abs(gap) > allowed else REPRODUCED if allowed <= scale else INCONCLUSIVE
+        return criterion, _verdict(reproduced=abs(gap) + margin <= scale, differs=abs(gap) - margin > scale)
+    allowed, criterion = margin, f"within {SIGMAS}σ"
+    if test == "digits":
+        half_digit = 10.0 ** int(Decimal(printed).as_tuple().exponent) / 2
+        allowed = half_digit + SIGMAS * math.hypot(error, paper_error)
+        criterion = f"within {allowed:.2g}"
+    return criterion, _verdict(reproduced=allowed <= scale, differs=abs(gap) > allowed)
+
+
+def _as_printed(claim: dict[str, Any]) -> str:
+    if isinstance(claim["paper"], list):
+        return f"[{', '.join(claim['paper'])}]"
+    return _SIGNS.get(claim["test"], "") + claim["paper"]
 
 
 def _row(claim: dict[str, Any], result: dict[str, Any], run_lengths: dict[str, str]) -> dict[str, Any]:
-    name, printed = claim["ours"].split(".")[1], claim["paper"]
+    _, name = claim["ours"].split(".")
     changed = [parameter for parameter in result["changed"] if parameter != "seed"]
     comparable = not (changed or result["edited"])
     # Changed sizes can leave a value out; at the paper's parameters a missing one is a bug.
@@ -73,11 +81,9 @@ def _row(claim: dict[str, Any], result: dict[str, Any], run_lengths: dict[str, s
         "where": claim["where"],
         "claim": claim["claim"],
         "kind": claim.get("kind", "measured"),
-        "paper": f"[{', '.join(printed)}]"
-        if isinstance(printed, list)
-        else _SIGNS.get(claim["test"], "") + printed,
-        "ours": ours and ours["value"],
-        "error": ours and ours["error"],
+        "paper": _as_printed(claim),
+        "ours": ours["value"] if ours else None,
+        "error": ours["error"] if ours else None,
         "text": ours["text"] if ours else "not computed",
         "criterion": criterion,
         "verdict": verdict if comparable else NOT_COMPARABLE,
@@ -88,12 +94,19 @@ def _row(claim: dict[str, Any], result: dict[str, Any], run_lengths: dict[str, s
 
 def score(results: dict[str, Any]) -> dict[str, Any]:
     paper = read_paper()
-    rows = [
-        _row(claim, results[claim["ours"].split(".")[0]], paper["run_lengths"]) for claim in paper["claims"]
-    ]
+    rows = []
+    for claim in paper["claims"]:
+        key, _ = claim["ours"].split(".")
+        rows.append(_row(claim, results[key], paper["run_lengths"]))
 
     def counts(*kinds: str) -> dict[str, int]:
-        return {v: sum(row["verdict"] == v and row["kind"] in kinds for row in rows) for v in VERDICTS}
+        verdicts = [row["verdict"] for row in rows if row["kind"] in kinds]
+        return {verdict: verdicts.count(verdict) for verdict in VERDICTS}
 
-    totals = {"counts": counts(*KINDS), "kinds": {kind: counts(kind) for kind in KINDS}}
-    return totals | {"claims": rows} | {name: paper[name] for name in ("slips", "conventions")}
+    return {
+        "counts": counts(*KINDS),
+        "kinds": {kind: counts(kind) for kind in KINDS},
+        "claims": rows,
+        "slips": paper["slips"],
+        "conventions": paper["conventions"],
+    }

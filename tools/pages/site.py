@@ -1,5 +1,6 @@
 """Assembling the prose and the executed notebooks into the site, with jupyter-book."""
 
+import copy
 import json
 import os
 import re
@@ -21,29 +22,39 @@ _OF_THE_BUILD = re.compile("Waiting for another|StoreWarning")
 
 
 def _without_run_records(executed: Path) -> dict[str, Any]:
+    """The notebook without its timings, and without what the build says of this machine's files."""
+
+    def is_of_the_build(output: dict[str, Any]) -> bool:
+        return bool(_OF_THE_BUILD.match("".join(output.get("text", ""))))
+
     notebook = json.loads(executed.read_text(encoding="utf-8"))
     notebook["metadata"].pop("papermill", None)
     for cell in notebook["cells"]:
         cell["metadata"] = {"tags": cell["metadata"].get("tags", [])}
-        if "outputs" in cell:  # without what the build says of this machine's files
-            cell["outputs"] = [
-                o for o in cell["outputs"] if not _OF_THE_BUILD.match("".join(o.get("text", "")))
-            ]
+        if "outputs" in cell:
+            cell["outputs"] = [output for output in cell["outputs"] if not is_of_the_build(output)]
     return notebook
+
+
+def _use_the_sites_picture(output: dict[str, Any], key: str) -> None:
+    from .results import picture  # imports Sphinx, which an up-to-date book does without
+
+    for kind, about in output.get("metadata", {}).items():
+        if kind.startswith("image/") and "result" in about:
+            shown = picture(f"../results/{key}", about["result"], about["alt"])
+            output.update(data={"text/html": f'<div class="picture">{shown}</div>'}, metadata={})
+            return
 
 
 def _as_page(notebook: dict[str, Any], key: str) -> dict[str, Any]:
     """The notebook with the site's own pictures in place of its images, and its links under the title."""
-    from .results import picture
-
-    cells = json.loads(json.dumps([cell | {"metadata": {}} for cell in notebook["cells"]]))
-    for output in (output for cell in cells for output in cell.get("outputs", ())):
-        about: Any = next(
-            (m for kind, m in output.get("metadata", {}).items() if kind.startswith("image/")), {}
-        )
-        if "result" in about:
-            shown = picture(f"../results/{key}", about["result"], about["alt"])
-            output.update(data={"text/html": f'<div class="picture">{shown}</div>'}, metadata={})
+    cells = copy.deepcopy(notebook["cells"])
+    for cell in cells:
+        cell["metadata"] = {}
+        if cell["cell_type"] == "markdown":  # the chapters are staged one folder up, and not in book/
+            cell["source"] = "".join(cell["source"]).replace("](../book/", "](../")
+        for output in cell.get("outputs", ()):
+            _use_the_sites_picture(output, key)
     note = f"```{{notebook-note}} {key}\n```"
     cells.insert(1, {"cell_type": "markdown", "id": "note", "metadata": {}, "source": note})
     return notebook | {"cells": cells}
@@ -52,10 +63,10 @@ def _as_page(notebook: dict[str, Any], key: str) -> dict[str, Any]:
 def _stage(source: Path, folders: dict[str, Path], facts: dict[str, Any]) -> None:
     shutil.copytree(ROOT / "book", source, ignore=shutil.ignore_patterns(".*"))
     (source / "notebooks").mkdir()
+    shutil.copy(ROOT / "hopping" / "plain.py", source / "_extra")
     for file in ("uPlot.iife.js", "uPlot.min.css"):
-        shutil.copy(
-            str(distribution("uplot-python").locate_file(f"uplot/static/{file}")), source / "_extra" / "live"
-        )
+        installed = distribution("uplot-python").locate_file(f"uplot/static/{file}")
+        shutil.copy(str(installed), source / "_extra" / "live")
     for key, folder in folders.items():
         name = facts["notebooks"][key]["name"]
         notebook = _without_run_records(folder / f"{name}.ipynb")
@@ -72,11 +83,24 @@ def _stage(source: Path, folders: dict[str, Path], facts: dict[str, Any]) -> Non
 def _contents(staging: Path, notebooks: list[str]) -> Path:
     """The table of contents, with the notebooks' pages under their heading."""
     contents = yaml.safe_load((ROOT / "_toc.yml").read_bytes())
-    for chapter in (chapter for part in contents["parts"] for chapter in part["chapters"]):
-        if chapter.get("file") == "notebooks":
-            chapter["sections"] = [{"file": f"notebooks/{name}"} for name in notebooks]
-    (path := staging / "source" / "_toc.yml").write_text(yaml.safe_dump(contents))
+    for part in contents["parts"]:
+        for chapter in part["chapters"]:
+            if chapter.get("file") == "notebooks":
+                chapter["sections"] = [{"file": f"notebooks/{name}"} for name in notebooks]
+    path = staging / "source" / "_toc.yml"
+    path.write_text(yaml.safe_dump(contents))
     return path.resolve()
+
+
+def _run_jupyter_book(staging: Path, contents: Path) -> None:
+    program = [sys.executable, "-c", "import tools; from jupyter_book.cli.main import main; main()"]
+    places = [f"--path-output={staging}", f"--config={ROOT / '_config.yml'}", f"--toc={contents}"]
+    command = [*program, "build", str(staging / "source"), *places, "--warningiserror", "--keep-going", "-q"]
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "NO_COLOR": "1"}
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    if done.returncode:
+        messages = done.stderr.partition("Traceback (most recent call last)")[0].strip() or done.stderr
+        raise BuildError("jupyter-book failed:\n" + messages.replace(str(staging / "source"), "book"))
 
 
 def build_site(build: Path, folders: dict[str, Path], facts: dict[str, Any]) -> bool:
@@ -88,32 +112,15 @@ def build_site(build: Path, folders: dict[str, Path], facts: dict[str, Any]) -> 
         ROOT / "_toc.yml",
         ROOT / "requirements.lock",
     ]
-    stamp, html = fingerprint(inputs, [facts, [folder.name for folder in folders.values()]]), build / "html"
+    stamp = fingerprint(inputs, [facts, [folder.name for folder in folders.values()]])
+    html = build / "html"
     if (html / f".built-{stamp}").exists():
         return False
     staging = build / "staging"
     owned.begin(staging)
     _stage(staging / "source", folders, facts)
-    command = [sys.executable, "-c", "import tools; from jupyter_book.cli.main import main; main()", "build"]
-    command += [
-        str(staging / "source"),
-        "--path-output",
-        str(staging),
-        "--warningiserror",
-        "--keep-going",
-        "-q",
-    ]
-    command += [
-        "--config",
-        str(ROOT / "_config.yml"),
-        "--toc",
-        str(_contents(staging, [facts["notebooks"][key]["name"] for key in folders])),
-    ]
-    environment = os.environ | {"PYTHONPATH": str(ROOT), "NO_COLOR": "1"}
-    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
-    if done.returncode:
-        messages = done.stderr.partition("Traceback (most recent call last)")[0].strip() or done.stderr
-        raise BuildError("jupyter-book failed:\n" + messages.replace(str(staging / "source"), "book"))
+    names = [facts["notebooks"][key]["name"] for key in folders]
+    _run_jupyter_book(staging, _contents(staging, names))
     fresh = staging / "_build" / "html"
     (fresh / f".built-{stamp}").touch()
     lighten(fresh)

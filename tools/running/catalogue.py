@@ -21,22 +21,34 @@ def baseline() -> dict[str, Any]:
     return json.loads(_BASELINE.read_text(encoding="utf-8"))
 
 
+def _shown_on_pages() -> set[str]:
+    pages = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "book").rglob("[!.]*.md"))
+    return {*re.findall(r"\{result\} +(\S+)", pages), *re.findall(r"\{value\}`([^.`]+)\.", pages)}
+
+
+def _reading_order(notebook: Notebook) -> str:
+    """So that q2 comes before q10."""
+    return re.sub(r"^q(\d\D)", r"q0\1", notebook.name)
+
+
 @cache
 def _catalogue() -> tuple[dict[str, Notebook], dict[str, Notebook]]:
-    paths = sorted((ROOT / "notebooks").glob("[!.]*.ipynb"), key=lambda path: (len(path.stem), path.stem))
-    book = {
-        key: Notebook(ROOT / "notebooks" / f"{entry['name']}.ipynb", key, entry["parameters"])
-        for key, entry in baseline().items()
-    }
-    pages = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "book").rglob("[!.]*.md"))
-    shown = {*re.findall(r"\{result\} +(\S+)", pages), *re.findall(r"\{value\}`([^.`]+)\.", pages)}
+    """The book's notebooks, and the user's own."""
+    folder = ROOT / "notebooks"
+    book = {}
+    for key, entry in baseline().items():
+        book[key] = Notebook(folder / f"{entry['name']}.ipynb", key, entry["parameters"])
+    others = set(folder.glob("[!.]*.ipynb")) - {notebook.path for notebook in book.values()}
+    shown = _shown_on_pages()
     own: dict[str, Notebook] = {}
-    for path in (path for path in paths if all(path != notebook.path for notebook in book.values())):
+    for path in sorted(others, key=lambda path: (len(path.stem), path.stem)):  # an original before its copy
         key = path.stem.split("_")[0]
-        key = path.stem if key in book or key in own else key
-        (book if key in shown else own)[key] = Notebook(path, key)
+        if key in book or key in own:
+            key = path.stem
+        shelf = book if key in shown else own
+        shelf[key] = Notebook(path, key)
     own.pop("explorer", None)  # it needs a live kernel
-    return dict(sorted(book.items(), key=lambda item: re.sub(r"^q(\d\D)", r"q0\1", item[1].name))), own
+    return {notebook.key: notebook for notebook in sorted(book.values(), key=_reading_order)}, own
 
 
 def notebooks() -> dict[str, Notebook]:
@@ -87,13 +99,11 @@ def following(notebook: Notebook, given: dict[str, dict[str, Any]], edits: bool 
     inherited = {}
     for name, source in notebook.follows.items():
         key, _, theirs = source.partition(".")
-        leader = departures(notebooks()[key], values := following(notebooks()[key], given, edits))
-        if (
-            theirs in leader["changed"]
-            and (edits or theirs in values)
-            and name in notebook.parameters
-            and name not in own["changed"]
-        ):
+        values = following(notebooks()[key], given, edits)
+        leader = departures(notebooks()[key], values)
+        was_changed_there = theirs in leader["changed"] and (edits or theirs in values)
+        is_free_here = name in notebook.parameters and name not in own["changed"]
+        if was_changed_there and is_free_here:
             inherited[name] = leader["parameters"][theirs]
     return inherited | given.get(notebook.key, {})
 
@@ -102,7 +112,8 @@ def departures(notebook: Notebook, values: dict[str, Any]) -> dict[str, Any]:
     """How a run with `values` differs from what the book was written for, however they got there."""
     defaults = {name: parameter.default for name, parameter in notebook.parameters.items()}
     written_for = baseline().get(notebook.key, {"parameters": defaults, "code": notebook.code})
-    ran, usual = defaults | values, written_for["parameters"]
+    ran = defaults | values
+    usual = written_for["parameters"]
     changed = [name for name in usual if name in ran and ran[name] != usual[name]]
     edited = notebook.code != written_for["code"] or not usual.keys() <= ran.keys()
     edited = edited or any(departures(leader, {})["edited"] for leader in leaders(notebook))
@@ -119,7 +130,7 @@ def write_baseline() -> None:
     _BASELINE.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
 
 
-def show(value: Any) -> str:
+def show(value: object) -> str:
     """A parameter's value, as it could be typed back."""
     if isinstance(value, list):
         return "[" + ", ".join(map(show, value)) + "]"

@@ -54,8 +54,9 @@ def _manager(private: Path, output: Path, cleanup: contextlib.ExitStack) -> type
 
 def _kill(group: int) -> None:
     """A kernel leads a process group, which holds whatever its cells started."""
-    with contextlib.suppress(OSError):
-        os.killpg(group, signal.SIGKILL) if group else None
+    if group:
+        with contextlib.suppress(OSError):
+            os.killpg(group, signal.SIGKILL)
 
 
 def _literal(path: Path) -> str:
@@ -83,8 +84,9 @@ def run(source: Path, executed: Path, parameters: dict[str, Any]) -> tuple[str |
                 kernel_manager_class=_manager(private, executed.parent, cleanup),
             )
         except papermill.PapermillExecutionError as error:
-            plain = error.ename in (ParameterError.__name__, "ConnectionError")
-            failure = f"{error.ename}: {error.evalue}" + f"\nThe traceback is in {executed}" * (not plain)
+            failure = f"{error.ename}: {error.evalue}"
+            if error.ename not in (ParameterError.__name__, "ConnectionError"):  # those say it all
+                failure += f"\nThe traceback is in {executed}"
         except DeadKernelError:
             failure = "its process died, perhaps out of memory"
         except RuntimeError as error:

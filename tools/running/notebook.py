@@ -6,7 +6,7 @@ import hashlib
 import io
 import json
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -48,37 +48,53 @@ class Parameter:
         return written
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     """The value as JSON can hold it."""
-    value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
     if isinstance(value, list | tuple | range):
         return [_plain(item) for item in value]
-    return value if isinstance(value, str | int | float | None) else re.sub(" at 0x\\w+", "", repr(value))
+    if isinstance(value, str | int | float | None):
+        return value
+    return re.sub(r" at 0x\w+", "", repr(value))  # an address would differ from run to run
 
 
-def _type_name(value: Any) -> str:
-    kinds = {type(item).__name__ for item in value} if isinstance(value, list) else None
-    return f"list[{'float' if kinds == {'int', 'float'} else min(kinds)}]" if kinds else type(value).__name__
+def _type_name(value: object) -> str:
+    if not isinstance(value, list) or not value:
+        return type(value).__name__
+    kinds = {type(item).__name__ for item in value}
+    return "list[float]" if kinds == {"int", "float"} else f"list[{min(kinds)}]"
 
 
-def _structure(node: Any) -> Any:
+def _structure(node: object) -> object:
     """A syntax tree without layout and comments, and the same under every version of Python."""
     if isinstance(node, ast.AST):
-        return [
-            type(node).__name__,
-            *(_structure(v) for _, v in ast.iter_fields(node) if v not in (None, [])),
-        ]
-    return [_structure(item) for item in node if _is_kept(item)] if isinstance(node, list) else repr(node)
+        fields = [value for _, value in ast.iter_fields(node) if value not in (None, [])]
+        return [type(node).__name__, *map(_structure, fields)]
+    if isinstance(node, list):
+        return [_structure(item) for item in node if not _is_padding(item)]
+    return repr(node)
 
 
-def _is_kept(node: Any) -> bool:
-    return not (isinstance(node, ast.Constant) and node.value == "")  # some versions pad f-strings with these
+def _is_padding(node: object) -> bool:
+    """Some versions of Python put empty strings between the parts of an f-string."""
+    return isinstance(node, ast.Constant) and node.value == ""
+
+
+def _role(cell: dict[str, Any]) -> str:
+    tags = cell["metadata"].get("tags", ())
+    return next((role for role in ("injected-parameters", "parameters") if role in tags), cell["cell_type"])
+
+
+def _assigned_names(statement: ast.stmt) -> list[str]:
+    names = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]
+    return [name.id for name in names if isinstance(name.ctx, ast.Store)]
 
 
 class _Idle:
     """IPython's shell while the parameters are read: magics and shell commands wait for the real run."""
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> Callable[..., list[str]]:
         return lambda *_: []
 
 
@@ -86,7 +102,8 @@ class Notebook:
     """Nothing is read until it is asked for. `known` are the parameters that the book's text is about."""
 
     def __init__(self, path: Path, key: str, known: Collection[str] = ()) -> None:
-        self.path, self.name, self.key, self._known = path, path.stem, key, known
+        self.path, self.name, self.key = path, path.stem, key
+        self._known = known
 
     def _fault(self, problem: object) -> BuildError:
         return BuildError(f"notebooks/{self.path.name}: {problem}")
@@ -95,21 +112,17 @@ class Notebook:
     def cells(self) -> list[tuple[str, str]]:
         """Each cell's role (markdown, raw, code, parameters or injected-parameters) and source."""
         try:
-            cells, roles = json.loads(self.path.read_bytes())["cells"], {"parameters", "injected-parameters"}
-            return [
-                (
-                    min(roles.intersection(c["metadata"].get("tags", ())), default=c["cell_type"]),
-                    "".join(c["source"]),
-                )
-                for c in cells
-            ]
+            cells = json.loads(self.path.read_bytes())["cells"]
+            return [(_role(cell), "".join(cell["source"])) for cell in cells]
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             raise self._fault("it cannot be read as a notebook") from None
 
     @cached_property
     def follows(self) -> dict[str, str]:
         """The parameters that take another notebook's value unless set, as {"steps": "q13.steps"}."""
-        return json.loads(self.path.read_bytes()).get("metadata", {}).get("follows", {}) if self.cells else {}
+        if not self.cells:  # which also refuses a file that is not a notebook
+            return {}
+        return json.loads(self.path.read_bytes()).get("metadata", {}).get("follows", {})
 
     def sources(self, *roles: str) -> list[str]:
         return [
@@ -158,29 +171,30 @@ class Notebook:
         """With the values that they will run with, which a cell injected by papermill may have changed."""
         if not self.sources("parameters"):
             return {}
-        namespace, found = self._evaluate(), {}
+        namespace = self._evaluate()
+        found = {}
         for source in self.sources("parameters"):
-            for node in ast.parse(source).body:
-                bound = [
-                    n.id for n in ast.walk(node) if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)
-                ]
-                for name in (name for name in bound if name in namespace and not callable(namespace[name])):
-                    value = _plain(namespace[name])
-                    kind = (
-                        ast.unparse(node.annotation) if isinstance(node, ast.AnnAssign) else _type_name(value)
-                    )
-                    rule = RANGES[name] if name in self._known and name in RANGES else rule_for(kind)
-                    meaning = source.splitlines()[(node.end_lineno or 1) - 1].rpartition("  # ")
-                    try:
-                        value = (
-                            rule(name, value)
-                            if rule and (value is not None or name in self._known)
-                            else value
-                        )
-                    except ParameterError as error:
-                        raise self._fault(error) from None
-                    found[name] = Parameter(value, meaning[2] if meaning[1] else "", rule)
+            for statement in ast.parse(source).body:
+                last_line = source.splitlines()[(statement.end_lineno or 1) - 1]
+                _, has_comment, comment = last_line.rpartition("  # ")
+                for name in _assigned_names(statement):
+                    if name in namespace and not callable(namespace[name]):
+                        value = _plain(namespace[name])
+                        found[name] = self._parameter(name, value, statement, comment if has_comment else "")
         return found
+
+    def _parameter(self, name: str, value: object, statement: ast.stmt, meaning: str) -> Parameter:
+        kind = (
+            ast.unparse(statement.annotation) if isinstance(statement, ast.AnnAssign) else _type_name(value)
+        )
+        is_known = name in self._known
+        rule = RANGES[name] if is_known and name in RANGES else rule_for(kind)
+        if rule and (value is not None or is_known):
+            try:
+                value = rule(name, value)
+            except ParameterError as error:
+                raise self._fault(error) from None
+        return Parameter(value, meaning, rule)
 
     def injected(self, values: dict[str, Any]) -> dict[str, Any]:
         """What papermill must inject for `values` to hold. It replaces any cell that it injected before."""

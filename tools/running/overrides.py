@@ -28,7 +28,8 @@ def _value(notebook: Notebook, name: str, written: str | list[str]) -> Any:
 
 
 def _targets(notebook: Notebook, name: str) -> list[Notebook]:
-    if found := [member for member in family(notebook) if name in member.parameters]:
+    found = [member for member in family(notebook) if name in member.parameters]
+    if found:
         return found
     raise unknown(f"{notebook.key} parameter", name, [p for n in family(notebook) for p in n.parameters])
 
@@ -109,10 +110,13 @@ def _sections(root: yaml.Node) -> Overrides:
             if chosen and chosen.key in own:
                 raise ParameterError(f"{chosen.key} is given twice")
             for name, key, node in _entries(body):  # noqa: B007 - `key` locates an error
-                if not (targets := _targets(chosen, name) if chosen else _having(name)):
+                targets = _targets(chosen, name) if chosen else _having(name)
+                if not targets:
                     raise unknown("parameter", name, everywhere)
                 for notebook in targets:
-                    layer = own if notebook is chosen else inherited if chosen else shared
+                    layer = shared
+                    if chosen:
+                        layer = own if notebook is chosen else inherited
                     values = layer.setdefault(notebook.key, {})
                     values[name] = _value(notebook, name, _written(name, node))
         except ParameterError as error:
