@@ -18,6 +18,7 @@ sphinx:
       - jupyter_book
       - myst_nb
       - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
       - sphinx_book_theme
       - sphinx_comments # idle, but jupyter-book sets its options
       - sphinx_copybutton
@@ -27,7 +28,8 @@ sphinx:
       - sphinx_reredirects
       - tools.pages.extension
     autodoc_member_order: bysource
-    autodoc_typehints: signature
+    autodoc_typehints: none # the docstrings give them in words
+    napoleon_use_rtype: false
     autodoc_preserve_defaults: true
     python_maximum_signature_line_length: 80
     toc_object_entries_show_parents: hide

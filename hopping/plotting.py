@@ -82,7 +82,24 @@ _HouseFigure, _HouseAxes = _styled(Figure, "_HouseFigure"), _styled(Axes, "_Hous
 
 @_in_style
 def figure(rows: int = 1, columns: int = 1, height: float = 3.7, **options: Any) -> tuple[Any, Any]:
-    """``plt.subplots`` in the house style and width. Other figures keep their own style."""
+    """Make a figure in the house style and width. Other figures keep their own style.
+
+    Parameters
+    ----------
+    rows, columns : int
+        The grid of panels.
+    height : float
+        In inches.
+    **options : object
+        Passed on to ``plt.subplots``.
+
+    Returns
+    -------
+    figure : matplotlib.figure.Figure
+        The figure.
+    axes : Axes or ndarray
+        Its panels.
+    """
     axes = dict(options.pop("subplot_kw", None) or {})
     if not axes.keys() & {"projection", "polar"}:
         axes.setdefault("axes_class", _HouseAxes)
@@ -91,29 +108,84 @@ def figure(rows: int = 1, columns: int = 1, height: float = 3.7, **options: Any)
 
 
 def colour(series: int) -> str:
+    """The colour of a series.
+
+    Parameters
+    ----------
+    series : int
+        Its number, from 0.
+
+    Returns
+    -------
+    str
+        As ``#rrggbb``.
+    """
     return COLOURS[series % len(COLOURS)]
 
 
 def power(number: float) -> str:
-    """A number for a label: 1e5 becomes 10 to the 5."""
+    """A number for a label: 1e5 becomes 10 to the 5.
+
+    Parameters
+    ----------
+    number : float
+        Above 0.
+
+    Returns
+    -------
+    str
+        Plain, or in matplotlib's mathematics.
+    """
     mantissa, exponent = f"{number:.2e}".split("e")
     factor = "" if float(mantissa) == 1 else f"{float(mantissa):g}\\times "
     return f"{number:g}" if 0.01 <= number < 1000 else f"${factor}10^{{{int(exponent)}}}$"
 
 
 def gamma_scale() -> Any:
-    """The colour scale of γ, for a colour bar."""
+    """The colour scale of γ, for a colour bar.
+
+    Returns
+    -------
+    matplotlib.cm.ScalarMappable
+        From 0 to 0.5.
+    """
     return plt.cm.ScalarMappable(plt.Normalize(0, 0.5), GAMMA_COLOURS)
 
 
 def points(ax: Any, x: Any, y: Estimate, series: int = 0, label: str | None = None, **style: Any) -> None:
-    """Estimates as open markers with error bars."""
+    """Draw estimates as open markers with error bars.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    x : array_like
+        The places.
+    y : Estimate
+        One for each place.
+    series : int
+        Which colour and marker, from 0.
+    label : str, optional
+        For the legend.
+    **style : object
+        Passed on to ``errorbar``.
+    """
     style = {"color": colour(series), "marker": MARKERS[series % len(MARKERS)], "ls": "none"} | style
     ax.errorbar(x, y.value, y.error, label=label, markerfacecolor="none", elinewidth=1, **style)
 
 
 def label_points(ax: Any, x: Any, y: Any, labels: list[str]) -> None:
-    """Write each label as near to its point as it can be without covering a point or another label."""
+    """Write each label as near to its point as it can be without covering a point or another label.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    x, y : array_like
+        The points.
+    labels : list of str
+        One for each.
+    """
     ax.figure.draw_without_rendering()
     places = ax.transData.transform(np.column_stack([x, y]))
     point, frame = ax.figure.dpi / 72, ax.get_window_extent()
@@ -136,7 +208,15 @@ def label_points(ax: Any, x: Any, y: Any, labels: list[str]) -> None:
 
 
 def plain_log_axis(ax: Any, which: str = "x") -> None:
-    """A logarithmic axis labelled 1, 2, 5, 10, …"""
+    """Make an axis logarithmic, with the labels 1, 2, 5, 10 and so on.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    which : {"x", "y"}
+        The axis.
+    """
     ax.set(**{f"{which}scale": "log"})
     axis = ax.xaxis if which == "x" else ax.yaxis
     low, high = axis.get_view_interval()
@@ -146,7 +226,24 @@ def plain_log_axis(ax: Any, which: str = "x") -> None:
 
 
 def hop_rates(ax: Any, hops: HopCounts, series: int = 0, label: str | None = None) -> dict[str, Any]:
-    """P(h)/P(1) against h on logarithmic axes. Returns the plotted columns."""
+    """Draw P(h)/P(1) against h on logarithmic axes.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    hops : HopCounts
+        A run's ``hops``.
+    series : int
+        Which colour and marker, from 0.
+    label : str, optional
+        For the legend.
+
+    Returns
+    -------
+    dict
+        The plotted columns ``h`` and ``rate``.
+    """
     h, rates = hops.distances[1:], hops.rates()[1:]
     seen = rates.value > 0
     points(ax, h[seen], rates[seen], series, label)
@@ -201,7 +298,22 @@ def history(run: Stretching, exponent: int = 1) -> tuple[Any, Any]:
 
 
 def gamma_map(ax: Any, gamma: np.ndarray, threshold: float) -> Any:
-    """γ[collision, disk] as an image, with its contour at the threshold. Disks are numbered from 1."""
+    """Draw γ as an image with a contour. Disks are numbered from 1.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    gamma : ndarray
+        Each disk's share, with shape ``(collisions, n)``.
+    threshold : float
+        The level of the contour.
+
+    Returns
+    -------
+    matplotlib.image.AxesImage
+        For a colour bar.
+    """
     steps, n = gamma.shape
     extent = (-0.5, steps - 0.5, 0.5, n + 0.5)
     style = {"cmap": GAMMA_COLOURS, "vmin": 0, "vmax": 0.5, "interpolation": "nearest"}
@@ -215,7 +327,22 @@ def gamma_map(ax: Any, gamma: np.ndarray, threshold: float) -> Any:
 
 @_in_style
 def gamma_surface(gamma: np.ndarray, threshold: float) -> tuple[Any, Any]:
-    """A figure of γ[collision, disk] as a surface above its map. Returns the figure and the map's axes."""
+    """Draw γ as a surface above its map.
+
+    Parameters
+    ----------
+    gamma : ndarray
+        Each disk's share, with shape ``(collisions, n)``.
+    threshold : float
+        The level of the contour.
+
+    Returns
+    -------
+    figure : matplotlib.figure.Figure
+        The figure.
+    axes : matplotlib.axes.Axes
+        The map's.
+    """
     fig, (above, below) = figure(2, height=6.2, height_ratios=(3, 2))
     above.remove()
     above = fig.add_subplot(below.get_gridspec()[0], projection="3d", facecolor="none")
@@ -236,12 +363,37 @@ def gamma_surface(gamma: np.ndarray, threshold: float) -> tuple[Any, Any]:
 
 
 def gamma_columns(gamma: np.ndarray) -> dict[str, np.ndarray]:
-    """γ[collision, disk] as the columns of a data file."""
+    """Turn γ into the columns of a data file.
+
+    Parameters
+    ----------
+    gamma : ndarray
+        Each disk's share, with shape ``(collisions, n)``.
+
+    Returns
+    -------
+    dict of ndarray
+        The columns ``collision``, ``disk`` and ``gamma``.
+    """
     collision, disk = np.indices(gamma.shape)
     return {"collision": collision.ravel(), "disk": disk.ravel() + 1, "gamma": gamma.ravel()}
 
 
 def brick(ax: Any, site: int, top: float, n: int, fill: str) -> None:
-    """Draw the brick on sites ``site`` and ``site + 1``; in two halves if it straddles the seam."""
+    """Draw a brick; in two halves if it straddles the seam of the ring.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    site : int
+        Its left site, from 0.
+    top : float
+        The height of its top.
+    n : int
+        The number of sites.
+    fill : str
+        Its colour.
+    """
     for left in (site, -1) if site == n - 1 else (site,):
         ax.add_patch(Rectangle((left + 0.5, top - 1), 2, 1, facecolor=fill, edgecolor=PAPER, linewidth=1))

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from .docstrings import shared_arguments
 from .parameters import SIZE, Number
 
 if TYPE_CHECKING:
@@ -24,10 +25,22 @@ def __getattr__(name: str) -> "sympy.Expr":
 def omega(h: int) -> "sympy.Expr":
     """The polynomial Ω(h) in Υ, derived by carrying out the paper's h − 1 nested sums.
 
-    After l sums, the weight of the profiles that end m + 1 below the top has the form
-    Σ_r b_r C(m, r) Υ^m (1 − Υ)^(r + 1 − l). The next sum, a geometric one, sends each b_r to b_(r+1),
-    and Υ^s b_r to b_(r−s) for s = 0 … r. The last leaves Ω = Σ_r b_r Υ^r, which is b_0 once more.
+    After l sums, the weight of the profiles that end m + 1 below the top has the form Σ_r b_r C(m, r) Υ^m (1
+    − Υ)^(r + 1 − l). The next sum, a geometric one, sends each b_r to b_(r+1), and Υ^s b_r to b_(r−s) for s =
+    0 … r. The last leaves Ω = Σ_r b_r Υ^r, which is b_0 once more.
 
+    Parameters
+    ----------
+    h : int
+        The hop distance, from 2 to 500.
+
+    Returns
+    -------
+    sympy.Expr
+        A polynomial of degree h − 2 in the symbol ``Upsilon``.
+
+    Examples
+    --------
     >>> hopping.omega(4)
     Upsilon**2 + 3*Upsilon + 1
     """
@@ -47,6 +60,18 @@ def omega(h: int) -> "sympy.Expr":
 def omega_coefficients(h: int) -> list[int]:
     """The coefficients of Ω(h), lowest power first.
 
+    Parameters
+    ----------
+    h : int
+        The hop distance, from 2 to 500.
+
+    Returns
+    -------
+    list of int
+        The h − 1 coefficients.
+
+    Examples
+    --------
     >>> hopping.omega_coefficients(5)
     [1, 6, 6, 1]
     """
@@ -65,9 +90,21 @@ class StepLaw(NamedTuple):
         return self.w * np.exp(-self.eta * np.abs(k))
 
 
+@shared_arguments
 def step_law(delta_k: float = 2.0) -> StepLaw:
-    """η, W and Υ from the two sum rules: Λ sums to 1, and the mean size of k is ``delta_k``.
+    """The constants η, W and Υ from the two sum rules: Λ sums to 1, and the mean size of k is ΔK.
 
+    Parameters
+    ----------
+    {delta_k}
+
+    Returns
+    -------
+    StepLaw
+        Its ``eta``, ``w`` and ``upsilon``. Call it with k for Λ(k).
+
+    Examples
+    --------
     >>> law = hopping.step_law(2.0)
     >>> print(f"{law.eta:.3f} {law(0):.3f}")
     0.481 0.236
@@ -76,12 +113,26 @@ def step_law(delta_k: float = 2.0) -> StepLaw:
     return StepLaw(eta, math.tanh(eta / 2), math.exp(-2 * eta))
 
 
+@shared_arguments
 def p_infinity(h_max: int, delta_k: float = 2.0) -> np.ndarray:
     """P̃∞(h), indexed by h up to ``h_max``. The theory starts at h = 2; the first two entries are 0.
 
-    It uses the three-term recurrence of the Ω(h), scaled so that nothing overflows. The wanted
-    solution is the dominant one, so the recurrence is stable.
+    It uses the three-term recurrence of the Ω(h), scaled so that nothing overflows. The wanted solution is
+    the dominant one, so the recurrence is stable.
 
+    Parameters
+    ----------
+    h_max : int
+        The longest distance, from 2 to 10⁷.
+    {delta_k}
+
+    Returns
+    -------
+    ndarray
+        With shape ``(h_max + 1,)``.
+
+    Examples
+    --------
     >>> hopping.p_infinity(10).shape
     (11,)
     """
@@ -94,9 +145,21 @@ def p_infinity(h_max: int, delta_k: float = 2.0) -> np.ndarray:
     return np.array(p)
 
 
+@shared_arguments
 def tail_amplitude(delta_k: float = 2.0) -> float:
     """The limit of h^(3/2) P̃∞(h).
 
+    Parameters
+    ----------
+    {delta_k}
+
+    Returns
+    -------
+    float
+        The amplitude.
+
+    Examples
+    --------
     >>> print(f"{hopping.tail_amplitude():.4f}")
     0.0847
     """
@@ -104,11 +167,23 @@ def tail_amplitude(delta_k: float = 2.0) -> float:
     return (1 - r) * math.sqrt(r / math.pi) / 2
 
 
+@shared_arguments
 def p_ring(n: int, delta_k: float = 2.0, *, all_windings: bool = False) -> np.ndarray:
     """P̃_N(h), indexed by h up to n // 2: the paper's two terms P̃∞(h) + P̃∞(n − h), or the full sum.
 
     The first two entries are 0. The full sum is exact to h = 1e6, and uses the h^(−3/2) tail beyond.
 
+    Parameters
+    ----------
+    {sites} {delta_k} {all_windings}
+
+    Returns
+    -------
+    ndarray
+        With shape ``(n // 2 + 1,)``.
+
+    Examples
+    --------
     >>> hopping.p_ring(50).shape
     (26,)
     """
@@ -123,9 +198,26 @@ def p_ring(n: int, delta_k: float = 2.0, *, all_windings: bool = False) -> np.nd
     return np.where(h >= 2, wrapped[h] + wrapped[-h], 0.0)
 
 
+@shared_arguments
 def psi(n: int, rate: float, pin: int = 5, delta_k: float = 2.0, *, all_windings: bool = False) -> np.ndarray:
-    """Ψ(h): :func:`p_ring`, scaled to equal the measured ``rate`` at h = ``pin``.
+    """The theory's curve Ψ(h): :func:`p_ring`, scaled to equal a measured rate at one distance.
 
+    Parameters
+    ----------
+    {sites}
+    rate : float
+        The measured P(pin)/P(1).
+    pin : int
+        The distance at which the theory is scaled, from 2 to n // 2.
+    {delta_k} {all_windings}
+
+    Returns
+    -------
+    ndarray
+        Indexed by h, with shape ``(n // 2 + 1,)``.
+
+    Examples
+    --------
     >>> print(f"{hopping.psi(50, rate=0.05, pin=5)[5]:.2f}")
     0.05
     """

@@ -9,10 +9,21 @@ from .trajectory import Trajectory
 
 
 class Box(Geometry):
-    """``n`` disks or spheres (``dim`` is 2 or 3) of radius 1, filling a share ``packing`` of a periodic box.
+    """Hard disks or spheres of radius 1 in a periodic box.
 
-    ``aspect`` is Ly/Lx, and Lz = Ly.
+    Parameters
+    ----------
+    n : int
+        The number of particles, from 2 to 10⁶.
+    dim : int
+        2 for disks, or 3 for spheres.
+    packing : float
+        The share of the box that they fill: from 10⁻⁸ to 0.8 for disks, and to 0.6 for spheres.
+    aspect : float
+        Ly/Lx, and Lz = Ly. The box must be wider than a particle.
 
+    Examples
+    --------
     >>> hopping.Box(n=100, dim=2, packing=0.1).sides.round(1).tolist()
     [56.0, 56.0]
     """

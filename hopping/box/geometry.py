@@ -57,6 +57,17 @@ class Geometry:
         return 2 * self.dim * self.n
 
     def spacing(self, holding: float = 1.0) -> float:
-        """The edge of a cube that holds this many particles, cut off where the box is narrower."""
+        """The edge of a cube that holds this many particles, cut off where the box is narrower.
+
+        Parameters
+        ----------
+        holding : float
+            The number of particles, above 0.
+
+        Returns
+        -------
+        float
+            In radii.
+        """
         edges = np.cumprod([1, *np.sort(self.sides)[:-1]])
         return float(max((holding * self.volume / self.n / edges) ** (1 / np.arange(self.dim, 0, -1))))

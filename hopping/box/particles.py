@@ -5,6 +5,7 @@ from typing import Any, Self, cast
 
 import numpy as np
 
+from ..docstrings import shared_arguments
 from ..measure.single import Single
 from ..measure.snapshot import fitting, given, snapshot
 from ..parameters import ParameterError, generator
@@ -13,13 +14,19 @@ from .loop import Collision
 from .trajectory import Trajectory
 
 
+@shared_arguments
 class Particles(Single):
     """A single trajectory of a :class:`Box`, to be stepped and looked at.
 
-    For averages use :func:`simulate_box`.
+    For averages use :func:`simulate_box`. The state is that just after the latest collision. The tangent
+    vector starts random.
 
-    The state is that just after the latest collision. The tangent vector starts random.
+    Parameters
+    ----------
+    {box} {generator}
 
+    Examples
+    --------
     >>> gas = hopping.Particles(hopping.Box(n=64, dim=3, packing=0.2), seed=1).advance(1000)
     >>> gas.positions.shape, gas.tangent.shape
     ((64, 3), (64, 6))
@@ -31,6 +38,7 @@ class Particles(Single):
         self._gas = Trajectory(checked(box), generator(seed))
 
     @classmethod
+    @shared_arguments
     def from_state(
         cls,
         box: Box,
@@ -40,10 +48,25 @@ class Particles(Single):
         *,
         tangent: Any = None,
     ) -> Self:
-        """Start from ``positions`` and ``velocities``, each of shape ``(n, dim)``, with any energy.
+        """Start from a given state.
 
-        ``tangent``, of shape ``(n, 2 * dim)``, takes the place of a random vector. Particles that can never
-        meet, as on parallel lines, make :meth:`advance` run until it is interrupted.
+        Particles that can never meet, as on parallel lines, make :meth:`advance` run until it is interrupted.
+
+        Parameters
+        ----------
+        {box}
+        positions : array_like
+            In radii, with shape ``(n, dim)``, and without overlaps.
+        velocities : array_like
+            With shape ``(n, dim)``, and any energy.
+        {generator}
+        tangent : array_like, optional
+            A row (δq, δp) for each particle, with shape ``(n, 2 * dim)``, in place of a random vector.
+
+        Returns
+        -------
+        Particles
+            The gas in that state.
         """
         from scipy.spatial import KDTree
 
@@ -67,16 +90,33 @@ class Particles(Single):
         return gas
 
     def record(self, count: int) -> np.ndarray:
-        """Carry out ``count`` collisions, and return a structured array with a row for each.
+        """Carry out some collisions, and keep a log of them.
 
-        Its fields are ``time``, the particles ``first`` and ``second``, ``sx, sy, sz`` (σ, from first to
-        second), ``u, v, w`` (Δp before), ``first_flight, second_flight`` (the time since each last collided),
-        the ``peak`` afterwards, and the length of its ``jump``, or 0.
+        Parameters
+        ----------
+        count : int
+            The number of collisions, from 0 to as many as fit in 2 GB.
+
+        Returns
+        -------
+        ndarray
+            A structured array with a row for each. Its fields are ``time``, the particles ``first`` and
+            ``second``, ``sx, sy, sz`` (σ, from first to second), ``u, v, w`` (Δp before), ``first_flight,
+            second_flight`` (the time since each last collided), the ``peak`` afterwards, and the length of
+            its ``jump``, or 0.
         """
         return self._gas.advance(fitting(count, Collision.dtype.itemsize), logged=True)
 
     def save_xyz(self, path: str | os.PathLike[str], *, append: bool = False) -> None:
-        """Write extended XYZ, for OVITO or ASE, with a ``log_amplitude`` column. ``append`` adds a frame."""
+        """Write extended XYZ, for OVITO or ASE, with a ``log_amplitude`` column.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write.
+        append : bool
+            Whether to add a frame to the file, or to replace it.
+        """
         flat = [(0, 0), (0, 3 - self.box.dim)]
         columns = [np.pad(self.positions, flat), np.pad(self.velocities, flat), self.log_amplitudes]
         columns += [np.ones(self.box.n), np.ones(self.box.n), columns[1]]  # OVITO reads velo, and ASE momenta

@@ -1,10 +1,11 @@
 """Averages over many boxes: what a replica measures, and the result."""
 
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
+from ..docstrings import shared_arguments
 from ..measure.estimates import Estimate
 from ..measure.experiment import GasRun, energy_drift
 from ..measure.history import Recorder
@@ -51,10 +52,11 @@ class BoxRun(SurfaceRun, GasRun):
         """PV/(NkT), from the virial."""
         return 1 + self._ratio("virial", "time") * 2 / (self.parameters["dim"] * self.parameters["n"])
 
-    def _rows(self) -> list[tuple[str, Any]]:
+    def _rows(self) -> list[tuple[str, object]]:
         return [*self._gas_rows(), ("pressure PV/NkT", self.pressure), *super()._rows()]
 
 
+@shared_arguments
 def simulate_box(
     box: Box,
     collisions: int,
@@ -67,9 +69,17 @@ def simulate_box(
 ) -> BoxRun:
     """Follow the particles and their leading Lyapunov vector, and count the jumps of its peak.
 
-    ``collisions`` is the total over all ``replicas``, each of which first discards ``warmup`` collisions.
-    With ``rivals``, it also measures what :class:`Law` needs for the law's two factors.
+    Parameters
+    ----------
+    {box} {collisions} {seed} {rivals} {warmup} {replicas} {execution}
 
+    Returns
+    -------
+    BoxRun
+        The jumps, the pressure, and the largest exponent with its history.
+
+    Examples
+    --------
     >>> run = hopping.simulate_box(hopping.Box(n=64, dim=2, packing=0.1), collisions=10**6)
     >>> print(f"{run.pressure:.2f}")
     1.24 ± 0.00

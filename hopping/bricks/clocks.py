@@ -1,10 +1,11 @@
 """The clock model: two sites meet, and both take the later of their clocks, plus one."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
+from ..docstrings import shared_arguments
 from ..machine.jit import kernel, zeros
 from ..measure.estimates import Estimate
 from ..measure.experiment import Experiment
@@ -137,10 +138,11 @@ class ClockRun(SurfaceRun):
         """The growth of the summed clocks ΣK per drop. A clock gains half of it at each of its meetings."""
         return self._ratio("height_sum", "steps")
 
-    def _rows(self) -> list[tuple[str, Any]]:
+    def _rows(self) -> list[tuple[str, object]]:
         return [("ΣK per drop", self.growth), *super()._rows()]
 
 
+@shared_arguments
 def simulate_clocks(
     n: int,
     drops: int,
@@ -156,16 +158,33 @@ def simulate_clocks(
     replicas: int | None = None,
     **execution: Unpack[Execution],
 ) -> ClockRun:
-    """The clock model on ``n`` sites of a ring, a square or a cubic lattice: ``dim`` is 1, 2 or 3.
+    """The clock model: two sites meet, and both take the later of their clocks, plus one.
 
-    ``partners`` is ``"neighbours"``, by default on a square, or ``"random"``, by default on a ring, which
-    takes any ``n``. ``noise`` varies each gain, as for :class:`Pile`. Of equal clocks, the first to get there
-    is the peak.
+    A meeting is called a drop, as for bricks. Of equal clocks, the first to get there is the peak.
 
-    With ``disorder``, each site adds a bias of up to that size to the gains of the meetings that it starts.
-    The bias's correlation falls with time as t^(``memory`` − 1), so at ``memory=1`` it is frozen.
-    With ``rivals``, it also measures what :class:`Law` needs for the law's two factors.
+    Parameters
+    ----------
+    n : int
+        The number of sites, from 3 to 10⁶. They must fill a ring, a square or a cube.
+    {drops} {seed}
+    dim : int, optional
+        1, 2 or 3. By default 2 for neighbours, and 1 for random partners.
+    partners : {"neighbours", "random"}
+        Which sites meet.
+    {noise}
+    disorder : float
+        Each site adds a bias of up to this size to the gains of the meetings that it starts; from 0 to 0.9.
+    memory : float
+        The bias's correlation falls with time as t^(memory − 1); from 0 to 1, at which it is frozen.
+    {rivals} {warmup} {replicas} {execution}
 
+    Returns
+    -------
+    ClockRun
+        The clocks' growth and roughness, and the jumps of their peak.
+
+    Examples
+    --------
     >>> print(f"{hopping.simulate_clocks(16**2, 10**7, dim=2).growth.value:.1f}")
     5.6
     """

@@ -5,6 +5,7 @@ from typing import Unpack
 
 import numpy as np
 
+from ..docstrings import shared_arguments
 from ..machine.jit import kernel
 from ..measure.experiment import Experiment
 from ..measure.jumps import BINS, SurfaceRun, count_lattice_jump, lattice_phases, measure_surface
@@ -66,6 +67,7 @@ class GaussianRun(SurfaceRun):
     _title = "Gaussian surface"
 
 
+@shared_arguments
 def simulate_surface(
     n: int,
     steps: int,
@@ -81,6 +83,24 @@ def simulate_surface(
     Each wave is kicked by white noise, and relaxes at a rate ∝ k^(1 + 2χ). At the default it is a Brownian
     bridge at every step.
 
+    Parameters
+    ----------
+    n : int
+        The number of sites, from 4 to 10⁵.
+    steps : int
+        The steps counted, summed over the replicas; from 2 to 10¹⁵.
+    {seed}
+    chi : float
+        The roughness exponent χ, from 0.05 to 0.95.
+    {rivals} {replicas} {execution}
+
+    Returns
+    -------
+    GaussianRun
+        The surface's roughness, and the jumps of its peak.
+
+    Examples
+    --------
     >>> width = hopping.simulate_surface(60, 10**5).squared_width
     >>> print(abs(width.value - 2 * (60**2 - 1) / (3 * 60)) < 4 * width.error)
     True

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from ..docstrings import shared_arguments
 from ..machine.jit import Record, Rows, inline, kernel, zeros
 from ..measure.hops import OTHER, PAIR, TWO_PAIRS, Tally, new_tally, tally
 from ..measure.snapshot import snapshot
@@ -135,12 +136,16 @@ class Heap:
         return self.state.heights + self._floor
 
 
+@shared_arguments
 class Pile:
-    """A single pile of bricks on ``n`` sites, starting flat. For averages use :func:`simulate_bricks`.
+    """A single pile of bricks, starting flat. For averages use :func:`simulate_bricks`.
 
-    With ``noise``, each brick's thickness is 1 plus a uniform number within ``±noise``. Heights are
-    then real and never tie, so the top is always one pair.
+    Parameters
+    ----------
+    {sites} {generator} {noise}
 
+    Examples
+    --------
     >>> pile = hopping.Pile(n=5)
     >>> hops = pile.drop([0, 1])
     >>> pile.heights.tolist()
@@ -161,14 +166,35 @@ class Pile:
         return self._heap.noise
 
     def advance(self, count: int) -> Self:
-        """Drop ``count`` bricks at random."""
+        """Drop bricks at random.
+
+        Parameters
+        ----------
+        count : int
+            The number of bricks, from 0 to 10¹⁵.
+
+        Returns
+        -------
+        Self
+            The same pile, so that calls can be chained.
+        """
         self._heap.advance(COUNT("count", count))
         return self
 
     def drop(self, sites: Any, skip: Any = None) -> np.ndarray:
-        """Drop a brick on sites ``j`` and ``j + 1`` for each ``j`` given; return the hop of each drop.
+        """Drop bricks on the given sites.
 
-        Where ``skip`` is true the drop counts as a step but adds no brick.
+        Parameters
+        ----------
+        sites : int or array_like
+            For each brick in turn, the left of its two sites; from 0 to n − 1.
+        skip : array_like of bool, optional
+            For each, whether it counts as a step but adds no brick.
+
+        Returns
+        -------
+        ndarray
+            The hop of the top at each drop, in sites.
         """
         sites = np.atleast_1d(sites)
         stray = sites.size and (sites.dtype.kind not in "iu" or sites.min() < 0 or sites.max() >= self.n)

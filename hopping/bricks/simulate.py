@@ -1,10 +1,11 @@
 """Averages over many piles: what a replica measures, and the result."""
 
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
+from ..docstrings import shared_arguments
 from ..measure.estimates import Estimate, jackknife
 from ..measure.experiment import Experiment
 from ..measure.rates import HopRun
@@ -57,7 +58,15 @@ class BrickRun(HopRun):
         return np.arange(counts.shape[1]) - counts.shape[1] // 2, counts
 
     def step_distribution(self) -> tuple[np.ndarray, Estimate]:
-        """Signed k, and Λ(k): the distribution of the height difference on which a brick lands."""
+        """The distribution of the height difference on which a brick lands.
+
+        Returns
+        -------
+        k : ndarray
+            The differences from −128 to 128, in bricks.
+        probability : Estimate
+            Λ(k) for each.
+        """
         k, counts = self._steps()
         return k, jackknife(lambda mean: mean / mean.sum(), counts)
 
@@ -67,10 +76,11 @@ class BrickRun(HopRun):
         k, counts = self._steps()
         return jackknife(lambda mean: np.sum(np.abs(k) * mean) / mean.sum(), counts)
 
-    def _rows(self) -> list[tuple[str, Any]]:
+    def _rows(self) -> list[tuple[str, object]]:
         return [("ΣK per drop", self.growth), ("ΔK", self.delta_k), *super()._rows()]
 
 
+@shared_arguments
 def simulate_bricks(
     n: int,
     drops: int,
@@ -81,10 +91,19 @@ def simulate_bricks(
     replicas: int | None = None,
     **execution: Unpack[Execution],
 ) -> BrickRun:
-    """Drop bricks at random on ``n`` sites, and count the hops of the top.
+    """Drop bricks at random on a ring, and count the hops of the top.
 
-    ``noise`` varies the bricks' thickness (see :class:`Pile`); the paper's model has none.
+    Parameters
+    ----------
+    {sites} {drops} {seed} {noise} {warmup} {replicas} {execution}
 
+    Returns
+    -------
+    BrickRun
+        The pile's growth, and the hops of its top.
+
+    Examples
+    --------
     >>> print(f"{hopping.simulate_bricks(n=50, drops=10**7).growth.value:.1f}")
     4.0
     """

@@ -11,8 +11,17 @@ from .trajectory import Trajectory
 class Channel(Geometry):
     """``n`` disks in a periodic box that is ``width`` wide and ``n * width * (1 + d)`` long.
 
-    Lengths are in radii. ``n`` is from 3 to 10⁶, ``d`` from 10⁻³ to 10¹⁰⁰, and ``width`` between 2 and 2√3.
+    Parameters
+    ----------
+    n : int
+        The number of disks, from 3 to 10⁶.
+    d : float
+        The dilution, from 10⁻³ to 10¹⁰⁰. It is about the mean gap between neighbours, in widths.
+    width : float
+        The channel's width in radii, strictly between 2 and 2√3.
 
+    Examples
+    --------
     >>> print(f"{hopping.Channel(n=50, d=1e3).density:.2e}")
     7.85e-04
     """

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from ..bricks import NOISE, BrickRun, Heap, measure_pile
+from ..docstrings import shared_arguments
 from ..measure.estimates import Estimate, jackknife
 from ..measure.experiment import Experiment, Result
 from ..measure.rates import ShortRunError
@@ -49,6 +50,7 @@ class _DrivenBricks(Experiment):
         return measure_pile(heap, schedule, drop, _LOG_CHUNK)
 
 
+@shared_arguments
 def simulate_driven_bricks(
     channel: Channel,
     drops: int,
@@ -63,10 +65,23 @@ def simulate_driven_bricks(
 ) -> BrickRun:
     """Drop a brick wherever two disks collide, in the order in which they do.
 
-    With ``repeats=False``, a pair that collides again before either disk has met another adds no brick.
-    With ``relabel``, the pile is turned by a random number of sites after every ``relabel * n`` collisions,
-    which wipes out any longer memory in their order.
+    Parameters
+    ----------
+    {channel} {drops} {seed} {noise}
+    repeats : bool
+        Whether a pair that collides again, before either disk has met another, adds a brick.
+    relabel : int
+        Unless 0, the pile is turned by a random number of sites after every ``relabel * n`` collisions, which
+        wipes out any longer memory in their order; up to 10⁹.
+    {warmup} {replicas} {execution}
 
+    Returns
+    -------
+    BrickRun
+        The pile's growth, and the hops of its top.
+
+    Examples
+    --------
     >>> run = hopping.simulate_driven_bricks(hopping.Channel(n=20), drops=10**5)
     >>> bool(run.growth > 4)
     True
@@ -125,11 +140,22 @@ class Selection(Result):
 
         ``gain``, ``wait`` and ``both`` are means over all collisions, reweighted to have the hopping
         collisions' distribution of amplitude gain, of preceding wait, or of the two together.
+
+        Returns
+        -------
+        dict of Estimate
+            By the names ``all``, ``hopping``, ``bricks``, ``gain``, ``wait`` and ``both``.
         """
         return dict(zip(self._GROUPS, self._statistic(lambda means: means), strict=True))
 
     def explained(self) -> dict[str, Estimate]:
-        """The share of the hopping collisions' excess over ``all`` that each other group shows."""
+        """The share of the hopping collisions' excess over ``all`` that each other group shows.
+
+        Returns
+        -------
+        dict of Estimate
+            By the names ``bricks``, ``gain``, ``wait`` and ``both``; 1 means all of the excess.
+        """
         shares = self._statistic(lambda means: (means[2:] - means[0]) / (means[1] - means[0]))
         return dict(zip(self._GROUPS[2:], shares, strict=True))
 
@@ -148,10 +174,11 @@ class Selection(Result):
 
         return jackknife(statistics, sums)
 
-    def _rows(self) -> list[tuple[str, Any]]:
+    def _rows(self) -> list[tuple[str, object]]:
         return list(self.means().items())
 
 
+@shared_arguments
 def impact_selection(
     channel: Channel,
     collisions: int,
@@ -165,6 +192,18 @@ def impact_selection(
 ) -> Selection:
     """Sort collisions by their amplitude gain and preceding wait, to see what makes hopping ones hard.
 
+    Parameters
+    ----------
+    {channel} {collisions} {seed} {threshold} {sample}
+    {warmup} {replicas} {execution}
+
+    Returns
+    -------
+    Selection
+        The mean size of σ·Δp in each group of collisions.
+
+    Examples
+    --------
     >>> means = hopping.impact_selection(hopping.Channel(n=10), collisions=10**5).means()
     >>> bool(means["hopping"] > means["all"])
     True

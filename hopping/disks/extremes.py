@@ -6,6 +6,7 @@ from typing import Unpack
 
 import numpy as np
 
+from ..docstrings import shared_arguments
 from ..machine.jit import Rows, inline, kernel
 from ..measure.experiment import Experiment
 from ..measure.history import Recorder
@@ -68,6 +69,7 @@ class _Extremes(Experiment):
         return recorder.arrays()
 
 
+@shared_arguments
 def extreme_exponents(
     channel: Channel,
     collisions: int,
@@ -79,6 +81,17 @@ def extreme_exponents(
 ) -> Spectrum:
     """λ(1) and λ(4N) at any size and density, the second from the inverse transpose of the tangent map.
 
+    Parameters
+    ----------
+    {channel} {collisions} {seed} {warmup} {replicas} {execution}
+
+    Returns
+    -------
+    Spectrum
+        Its ``exponents`` have the shape ``(2,)``.
+
+    Examples
+    --------
     >>> first, last = hopping.extreme_exponents(hopping.Channel(n=10, d=1e20), 10**5).exponents
     >>> print(f"{last.value / first.value:.2f}")
     -1.00

@@ -4,6 +4,7 @@ from typing import Any, Self, cast
 
 import numpy as np
 
+from ..docstrings import shared_arguments
 from ..measure.single import Single
 from ..measure.snapshot import fitting, given, snapshot
 from ..parameters import ParameterError, generator
@@ -13,13 +14,20 @@ from .geometry import SAMPLE, THRESHOLD
 from .trajectory import Trajectory
 
 
+@shared_arguments
 class Gas(Single):
-    """A single trajectory, to be stepped and looked at. For averages use :func:`simulate_disks`.
+    """A single trajectory of a :class:`Channel`, to be stepped and looked at.
 
-    The state is always that of the sampling moment: just after the latest collision or, with
-    ``sample="before"``, just before the next. The tangent vector starts random, and becomes the
-    leading Lyapunov vector after about :func:`default_warmup` collisions.
+    For averages use :func:`simulate_disks`. The state is always that of the sampling moment. The tangent
+    vector starts random, and becomes the leading Lyapunov vector after about :func:`default_warmup`
+    collisions.
 
+    Parameters
+    ----------
+    {channel} {generator} {threshold} {sample}
+
+    Examples
+    --------
     >>> gas = hopping.Gas(hopping.Channel(n=10, d=1e3), seed=1).advance(10_000)
     >>> gas.gamma.shape, gas.tangent.shape, len(gas.record(5))
     ((10,), (10, 4), 5)
@@ -39,6 +47,7 @@ class Gas(Single):
         self._gas = Trajectory(checked(channel), generator(seed), self._threshold, SAMPLE("sample", sample))
 
     @classmethod
+    @shared_arguments
     def from_state(
         cls,
         channel: Channel,
@@ -49,9 +58,21 @@ class Gas(Single):
         threshold: float = 0.2,
         sample: str = "after",
     ) -> Self:
-        """Start from ``positions`` and ``velocities``, each of shape ``(n, 2)``, in order along the ring.
+        """Start from a given state.
 
-        ``seed`` fixes the first tangent vector. Any energy and momentum will do.
+        Parameters
+        ----------
+        {channel}
+        positions : array_like
+            In radii, with shape ``(n, 2)``, in order along the ring and without overlaps.
+        velocities : array_like
+            With shape ``(n, 2)``. Any energy and momentum will do.
+        {generator} {threshold} {sample}
+
+        Returns
+        -------
+        Gas
+            With a random tangent vector.
         """
         n = checked(channel).n
         q, p = given("positions", positions, (n, 2)), given("velocities", velocities, (n, 2))
@@ -86,18 +107,37 @@ class Gas(Single):
         return "before" if self._gas.before else "after"
 
     def record(self, count: int) -> np.ndarray:
-        """Carry out ``count`` collisions, and return a structured array with a row for each.
+        """Carry out some collisions, and keep a log of them.
 
-        Its fields are ``pair`` (the left disk), ``sx, sy`` (σ), ``u, w`` (Δp before), ``impact``
-        (the size of σ·Δp), ``left_flight, right_flight`` (the time since each disk's last collision),
-        ``repeat`` (both last collided with each other), ``gain`` (the log of the factor by which the
-        pair's amplitude grew), ``case`` (an index into ``CASES``), ``hop`` (0 if unclassified) and
-        ``time`` (since the start).
+        Parameters
+        ----------
+        count : int
+            The number of collisions, from 0 to as many as fit in 2 GB.
+
+        Returns
+        -------
+        ndarray
+            A structured array with a row for each. Its fields are ``pair`` (the left disk), ``sx, sy`` (σ),
+            ``u, w`` (Δp before), ``impact`` (the size of σ·Δp), ``left_flight, right_flight`` (the time since
+            each disk's last collision), ``repeat`` (both last collided with each other), ``gain`` (the log of
+            the factor by which the pair's amplitude grew), ``case`` (an index into ``CASES``), ``hop`` (0 if
+            unclassified) and ``time`` (since the start).
         """
         return self._gas.advance(fitting(count, loop.Collision.dtype.itemsize), observe=True, logged=True)
 
     def window(self, count: int) -> np.ndarray:
-        """γ now and at each of the next ``count`` collisions, with shape ``(count + 1, n)``."""
+        """Carry out some collisions, and keep the vector's shape after each.
+
+        Parameters
+        ----------
+        count : int
+            The number of collisions, from 0 to as many as fit in 2 GB.
+
+        Returns
+        -------
+        ndarray
+            Each disk's share γ now and after each collision, with shape ``(count + 1, n)``.
+        """
         count = fitting(count, 16 * self.channel.n)
         return np.array([self.gamma] + [self.advance(1).gamma for _ in range(count)])
 

@@ -6,6 +6,7 @@ from typing import Unpack
 
 import numpy as np
 
+from ..docstrings import shared_arguments
 from ..machine.jit import Rows, inline, kernel, to_bits, zeros
 from ..measure.experiment import Experiment
 from ..measure.jumps import BINS, SurfaceRun, count_lattice_jump, lattice_phases, measure_surface
@@ -98,6 +99,7 @@ class PeakRun(SurfaceRun):
     _title = "The channel's peak"
 
 
+@shared_arguments
 def simulate_peak(
     channel: Channel,
     collisions: int,
@@ -112,9 +114,22 @@ def simulate_peak(
 ) -> PeakRun:
     """Count the jumps of the disk with the largest δp, as :func:`simulate_box` does, not the paper's hops.
 
-    After every ``period * n`` collisions, ``stir`` may shuffle the gaps (``"density"``), turn velocities
-    round at random (``"momentum"``), or shuffle the speeds (``"energy"``).
+    Parameters
+    ----------
+    {channel} {collisions} {seed}
+    stir : {"nothing", "density", "momentum", "energy"}
+        What to shuffle now and then: the gaps, the signs of the velocities, or the speeds.
+    period : int
+        The collisions for each disk between stirrings, from 1 to 10⁹.
+    {rivals} {warmup} {replicas} {execution}
 
+    Returns
+    -------
+    PeakRun
+        The jumps of the peak, and the roughness of ln δp.
+
+    Examples
+    --------
     >>> hopping.simulate_peak(hopping.Channel(n=20), 10**5, stir="energy").jumps.side
     20.0
     """

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
+from ..docstrings import shared_arguments
 from ..measure.estimates import Estimate, jackknife
 from ..measure.experiment import Experiment, GasRun, energy_drift
 from ..measure.history import Recorder
@@ -63,18 +64,43 @@ class DiskRun(HopRun, GasRun):
         return counts, self._arrays[prefix + "total"]
 
     def mean_impact(self, hopping: bool = False) -> Estimate:
-        """The mean size of σ·Δp, over all collisions or over those with a non-zero hop."""
+        """The mean size of σ·Δp, which is 0 for a grazing collision.
+
+        Parameters
+        ----------
+        hopping : bool
+            Whether to take only the collisions with a non-zero hop.
+
+        Returns
+        -------
+        Estimate
+            In units of the thermal momentum.
+        """
         return jackknife(lambda counts, totals: totals.sum() / counts.sum(), *self._impacts(hopping))
 
     def impact_distribution(self, hopping: bool = False) -> tuple[np.ndarray, Estimate]:
-        """Bin centres, and the probability density of the size of σ·Δp."""
+        """The distribution of the size of σ·Δp.
+
+        Parameters
+        ----------
+        hopping : bool
+            Whether to take only the collisions with a non-zero hop.
+
+        Returns
+        -------
+        centres : ndarray
+            The centres of 100 bins, each 0.1 wide.
+        density : Estimate
+            The probability density in each.
+        """
         shares = jackknife(lambda counts: counts / counts.sum(), self._impacts(hopping)[0])
         return (np.arange(len(shares)) + 0.5) * IMPACT_BIN_WIDTH, shares / IMPACT_BIN_WIDTH
 
-    def _rows(self) -> list[tuple[str, Any]]:
+    def _rows(self) -> list[tuple[str, object]]:
         return [*self._gas_rows(), *super()._rows(), ("energy drift", f"{self.energy_drift:.1e}")]
 
 
+@shared_arguments
 def simulate_disks(
     channel: Channel,
     collisions: int,
@@ -88,10 +114,18 @@ def simulate_disks(
 ) -> DiskRun:
     """Follow the disks and their leading Lyapunov vector, and count its hops.
 
-    ``collisions`` is the total over all ``replicas`` (16 by default), each of which first discards
-    ``warmup`` collisions. The localized region is the set of disks with γ above ``threshold``, sampled
-    just ``"after"`` or just ``"before"`` each collision.
+    Parameters
+    ----------
+    {channel} {collisions} {seed} {threshold} {sample}
+    {warmup} {replicas} {execution}
 
+    Returns
+    -------
+    DiskRun
+        The hops, the largest exponent and its history, each with its error.
+
+    Examples
+    --------
     >>> run = hopping.simulate_disks(hopping.Channel(n=25, d=1e3), collisions=10**6)
     >>> print(f"{run.lyapunov.value:.4f}", run.hops.rates().shape)
     0.0084 (13,)

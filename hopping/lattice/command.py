@@ -2,14 +2,7 @@
 
 from functools import partial
 
-from ..commands import (
-    EXPONENTS,
-    Args,
-    Flags,
-    Menu,
-    Output,
-    with_exponents,
-)
+from ..commands import EXPONENTS, Args, Flags, Menu, Output, with_exponents
 from .examples import EXAMPLES, lattice_example
 from .simulate import simulate_lattice
 from .systems import Flow, Map
@@ -26,20 +19,19 @@ _STEPS: Flags = {"steps": ("1e6", "steps counted, over all replicas")}
 
 
 def _lattice(args: Args) -> Map | Flow:
-    return lattice_example(
-        args.name, **{name: x for name in _SETTINGS if (x := getattr(args, name)) is not None}
-    )
+    given = {name: getattr(args, name) for name in _SETTINGS if getattr(args, name) is not None}
+    return lattice_example(args.name, **given)
 
 
 def _run(args: Args) -> Output:
-    return with_exponents(
-        args, _lattice(args), args.steps, partial(simulate_lattice, interval=args.interval), "lyapunov"
-    )
+    simulate = partial(simulate_lattice, interval=args.interval)
+    return with_exponents(args, _lattice(args), args.steps, simulate, "lyapunov")
 
 
 def add_commands(menu: Menu) -> None:
     looks = {"interval": (None, "steps between looks at the peak (default: 1, or 10 for a flow)")}
     summary = "a chaotic map or flow on a ring: exponents and jumps"
     leading = menu.simulation("lattice", _run, summary, _STEPS | _SETTINGS | looks | EXPONENTS)
-    for sub in (leading, menu.vectors("lattice", _lattice, "a chaotic map or flow on a ring", _SETTINGS)):
-        sub.add_argument("name", metavar="NAME", help=", ".join(EXAMPLES))
+    vectors = menu.vectors("lattice", _lattice, "a chaotic map or flow on a ring", _SETTINGS)
+    for command in (leading, vectors):
+        command.add_argument("name", metavar="NAME", help=", ".join(EXAMPLES))

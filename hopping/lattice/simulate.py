@@ -5,6 +5,7 @@ from typing import Unpack
 
 import numpy as np
 
+from ..docstrings import shared_arguments
 from ..measure.estimates import Estimate
 from ..measure.experiment import Stretching
 from ..measure.jumps import Jumps, SurfaceRun
@@ -54,6 +55,7 @@ class LatticeRun(SurfaceRun, Stretching):
         return rows
 
 
+@shared_arguments
 def simulate_lattice(
     system: Map | Flow,
     steps: int,
@@ -67,9 +69,22 @@ def simulate_lattice(
 ) -> LatticeRun:
     """Follow a map or a flow and its leading Lyapunov vector, and count the jumps of its peak.
 
-    ``steps`` is the total over all ``replicas``. The peak is found after every ``interval`` steps: by default
-    1 for a map and 10 for a flow. With ``rivals``, it also measures the two factors of :class:`Law`.
+    Parameters
+    ----------
+    system : Map or Flow
+        The system to follow.
+    {steps} {seed}
+    interval : int, optional
+        The steps between looks at the peak, from 1 to 10⁹. By default 1 for a map, and 10 for a flow.
+    {rivals} {warmup} {replicas} {execution}
 
+    Returns
+    -------
+    LatticeRun
+        The jumps, and the largest exponent with its history.
+
+    Examples
+    --------
     >>> tent = hopping.Map(lambda x: 1.5 * np.minimum(x[0], 1 - x[0]), n=8)
     >>> print(f"{hopping.simulate_lattice(tent, steps=10**4).lyapunov.value:.4f}")  # ln 1.5
     0.4055

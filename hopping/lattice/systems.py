@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..docstrings import shared_arguments
 from ..parameters import COUNT, SWITCH, Number, generator
 from .definition import Definition
 from .experiments import Exponents
@@ -16,13 +17,27 @@ INTERVAL = Number(int, 1, 1e9)
 
 
 class Lattice(Definition):
+    @shared_arguments
     def history(
         self, samples: int, interval: int = 1, seed: int = 1, *, warmup: int | None = None
     ) -> tuple[np.ndarray, np.ndarray]:
-        """One trajectory, sampled every ``interval`` steps after the warm-up.
+        """Follow one trajectory, and keep its state and its leading vector.
 
-        Returns its values, with shape ``(samples, fields, n)``, and the logarithm of the leading vector's
-        amplitude relative to the largest, with shape ``(samples, n)``.
+        Parameters
+        ----------
+        samples : int
+            The number of samples, from 1 to as many as fit in 1 GB.
+        interval : int
+            The steps between samples, from 1 to 10⁹.
+        {seed} {warmup}
+
+        Returns
+        -------
+        values : ndarray
+            The state, with shape ``(samples, fields, n)``.
+        heights : ndarray
+            The logarithm of the leading vector's amplitude, relative to the largest, with shape ``(samples,
+            n)``.
         """
         samples = Number(int, 1, 2**27 // self.dimension)("samples", samples)
         interval = INTERVAL("interval", interval)
@@ -50,19 +65,23 @@ class Lattice(Definition):
         return Exponents(self, count)
 
 
+@shared_arguments
 class Map(Lattice):
-    """``n`` sites on a ring, each replaced at every step by ``rule(x)``. ``x[k]`` is k sites to its right.
+    """Sites on a ring, each replaced at every step by ``rule(x)``. ``x[k]`` is k sites to its right.
 
-    A rule with ``x[j, k]`` runs on a square of ``n`` sites. One with several arguments has as many fields,
-    and returns a tuple. An argument whose name starts with ``noise`` is drawn anew at each step, uniform in
-    (0, 1). A bare ``x`` is the site's own value, and ``n`` is 1 unless given. A last argument named ``t`` or
-    ``time``, for which nothing is returned, is the time. A constant may be an array with a value for each
-    site.
+    A bare ``x`` is the site's own value. A rule with ``x[j, k]`` runs on a square. One with several arguments
+    has as many fields, and returns a tuple. An argument whose name starts with ``noise`` is drawn anew at
+    each step, uniform in (0, 1). A last argument named ``t`` or ``time``, for which nothing is returned, is
+    the time. A constant may be an array with a value for each site.
 
-    The start is uniform in (0, 1), unless ``start`` gives a number, one for each field, or an array. Each
-    replica shifts that at random within ``±spread``, by default by a part in 10⁹, zeros too, so that they are
-    independent.
+    Parameters
+    ----------
+    rule : callable
+        The next value of one site, written with arithmetic and NumPy's functions.
+    {lattice} {start}
 
+    Examples
+    --------
     >>> hopping.Map(lambda x: 1 - 1.9 * ((x[-1] + 4 * x + x[1]) / 6) ** 2, n=64).dimension
     64
     """
@@ -78,11 +97,24 @@ class Map(Lattice):
         self._define(rule, n, start, spread)
 
 
+@shared_arguments
 class Flow(Lattice):
-    """As :class:`Map`, but ``rule(x)`` is the time derivative, taken in Runge–Kutta 4 steps of ``dt``.
+    """Sites on a ring, each changing at the rate ``rule(x)``. ``x[k]`` is k sites to its right.
 
-    With ``symplectic``, the fields are q, p, … in turn, and a leapfrog keeps the energy from drifting.
+    Parameters
+    ----------
+    rule : callable
+        The time derivative of one site, written as for a :class:`Map` but without noise.
+    {lattice}
+    dt : float
+        The step of fourth-order Runge–Kutta, in the rule's unit of time; from 10⁻¹² to 10¹².
+    {start}
+    symplectic : bool
+        Whether to use a leapfrog, which keeps the energy from drifting. The fields must then be q, p, … in
+        turn, with each q' a function of the p, and each p' of the q.
 
+    Examples
+    --------
     >>> hopping.Flow(lambda x: (x[1] - x[-2]) * x[-1] - x[0] + 8, n=40, dt=0.01).rule
     '(x[1] - x[-2])*x[-1] - x[0] + 8'
     >>> hopping.Flow(lambda x, v, t: (v, x - x**3 - 0.3 * v + 0.5 * np.cos(1.2 * t))).dimension

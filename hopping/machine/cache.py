@@ -11,7 +11,7 @@ from pathlib import Path
 import platformdirs
 
 _PACKAGE = Path(__file__).parent.parent
-_SHARED = ("parameters.py", "machine/*.py", "runs/*.py", "measure/*.py", "vectors/*.py")
+_SHARED = ("parameters.py", "plain.py", "machine/*.py", "runs/*.py", "measure/*.py", "vectors/*.py")
 _KERNEL_FOLDERS = "[0-9a-f]" * 16 + "-" + "[0-9a-f]" * 12
 _KEPT_UNUSED_SECONDS = 14 * 24 * 3600  # another checkout that is in use keeps its kernels
 

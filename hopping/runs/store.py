@@ -24,6 +24,20 @@ class StoreWarning(UserWarning):
 def load_replica(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     """Read a run file, and return its description and its arrays.
 
+    Parameters
+    ----------
+    path : str or path-like
+        A ``.npz`` file of the store.
+
+    Returns
+    -------
+    meta : dict
+        Its model, parameters, seed and versions.
+    arrays : dict of ndarray
+        What the replica measured; docs/run-files.md lists them.
+
+    Examples
+    --------
     >>> import pathlib, tempfile
     >>> folder = pathlib.Path(tempfile.mkdtemp())
     >>> run = hopping.simulate_bricks(n=5, drops=1600, store=folder)

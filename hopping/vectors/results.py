@@ -6,6 +6,7 @@ from typing import Unpack
 
 import numpy as np
 
+from ..docstrings import shared_arguments
 from ..measure.estimates import Estimate, jackknife
 from ..measure.experiment import REPLICA_COUNT, REPLICAS, RunWarning
 from ..measure.history import block_stretch
@@ -64,6 +65,7 @@ class Vectors(Spectrum):
         ]
 
 
+@shared_arguments
 def lyapunov_vectors(
     system: HasSpectrum,
     steps: int,
@@ -79,6 +81,24 @@ def lyapunov_vectors(
 ) -> Vectors:
     """The exponents, widths and jumps of the first ``count`` Lyapunov vectors, or of all.
 
+    Parameters
+    ----------
+    {system} {steps} {seed} {count} {covariant} {interval} {lookahead}
+    {warmup} {replicas} {execution}
+
+    Returns
+    -------
+    Vectors
+        Its ``exponents``, ``widths`` and ``converged`` have the shape ``(count,)``, and its ``jumps`` are a
+        list of that length. For the vectors themselves use :func:`vector_history`.
+
+    Raises
+    ------
+    ParameterError
+        If rounding would spoil the small exponents, as in a very thin gas.
+
+    Examples
+    --------
     >>> found = hopping.lyapunov_vectors(hopping.Channel(n=8, d=1e3), 10**4, count=2, replicas=4)
     >>> print(f"{found.widths[0].value:.0f}", len(found.jumps))
     2 2
@@ -144,6 +164,7 @@ class _Keeper:
         return self._kept
 
 
+@shared_arguments
 def vector_history(
     system: HasSpectrum,
     samples: int,
@@ -157,6 +178,24 @@ def vector_history(
 ) -> VectorHistory:
     """Follow one trajectory, and keep its state and its Lyapunov vectors at every sample.
 
+    A gas's coordinates are each particle's position and then its velocity, so ``reshape(n, 2, dim)`` sorts
+    them; the channel's positions are taken from its first disk. A lattice's are ``reshape(fields, n)``.
+
+    Parameters
+    ----------
+    {system}
+    samples : int
+        The number of samples, from 1 to as many as fit in 2 GB.
+    {interval} {seed} {count} {covariant} {lookahead} {warmup}
+
+    Returns
+    -------
+    VectorHistory
+        The pair ``states, vectors``, with shapes ``(samples, dimension)`` and ``(samples, count,
+        dimension)``. It also has their ``times``, and each vector's ``growth`` between samples.
+
+    Examples
+    --------
     >>> states, vectors = hopping.vector_history(hopping.Box(n=16), samples=5, interval=10, count=3)
     >>> states.shape, vectors.shape
     ((5, 64), (5, 3, 64))

@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from ..docstrings import shared_arguments
 from ..measure.estimates import Estimate, jackknife
 from ..measure.experiment import Timed
 from ..measure.history import block_stretch
@@ -58,8 +59,10 @@ class Spectrum(Timed):
 
         Returns
         -------
-        early, late : Estimate
-            Each has the shape ``(count,)``.
+        early : Estimate
+            With shape ``(count,)``.
+        late : Estimate
+            The same.
         """
         return self.history.halves()
 
@@ -108,6 +111,7 @@ class Spectrum(Timed):
 
 
 @renamed(channel="system", collisions="steps")
+@shared_arguments
 def lyapunov_spectrum(
     system: HasSpectrum,
     steps: int,
@@ -118,11 +122,26 @@ def lyapunov_spectrum(
     replicas: int | None = None,
     **execution: Unpack[Execution],
 ) -> Spectrum:
-    """The first ``count`` exponents of a system, or all of them, by Benettin's method.
+    """The first ``count`` Lyapunov exponents of a system, or all of them, by Benettin's method.
 
-    A gas's ``steps`` are collisions. The first two arguments also answer to ``channel`` and ``collisions``.
-    Raises :class:`ParameterError` if rounding would spoil the small exponents, as in a very thin gas.
+    The first two arguments also answer to ``channel`` and ``collisions``.
 
+    Parameters
+    ----------
+    {system} {steps} {seed} {count} {warmup} {replicas} {execution}
+
+    Returns
+    -------
+    Spectrum
+        Its ``exponents`` have the shape ``(count,)``, and its ``history`` shows how they came about.
+
+    Raises
+    ------
+    ParameterError
+        If rounding would spoil the small exponents, as in a very thin gas.
+
+    Examples
+    --------
     >>> hopping.lyapunov_spectrum(hopping.Channel(n=4, d=1), 10**4).exponents.shape
     (16,)
     >>> hopping.lyapunov_spectrum(hopping.Box(n=16), 10**4, count=3).exponents.shape
