@@ -32,6 +32,7 @@ parts:
       - file: chains
   - caption: Try it
     chapters:
+      - file: write-it
       - file: live
       - file: play
       - file: your-system

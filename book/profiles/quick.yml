@@ -27,3 +27,4 @@ q19: {disks: 24, sweeps: 500}
 q20: {disks: 60, sweeps: 100, channel_disks: 16}
 q21: {rings: [8], box_disks: 8, sweeps: 1000, random_sites: [8, 16]}
 grid: {each: 1e5}
+plain: {each: 4000, bricks: 4000}
