@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -30,6 +31,15 @@ def test_every_parameter_has_a_range_that_is_known_before_anything_runs(notebook
     for name in notebook.parameters:
         with pytest.raises(ParameterError, match=name):
             notebook.check_limits(overrides.from_assignments(notebook, f"{name}=-1e9")[notebook.key])
+
+
+@pytest.mark.parametrize("notebook", notebooks().values(), ids=lambda notebook: notebook.key)
+def test_a_notebook_teaches_and_keeps_its_books_last(notebook):
+    opening = notebook.cells[0][1]
+    (chapter,) = re.findall(r"\(\.\./(book/[\w-]+\.md)\)", opening)
+    assert (ROOT / chapter).exists() and "**Try**" in opening
+    lesson, _, _ = "\n".join(source for _, source in notebook.cells).partition("## Bookkeeping")
+    assert "report.values(" not in lesson
 
 
 def test_papermill_sees_every_parameter():
