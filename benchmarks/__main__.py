@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -159,7 +160,43 @@ def self_checks() -> Iterator[Row]:
             started = time.perf_counter()
             experiment(steps)
             share = sum(spent) / (time.perf_counter() - started)
-        yield f"a run's checks of itself, {label}", f"{share:.1%} of the run", "≤ 5%", share <= 0.05
+        yield f"a run's checks of itself, {label}", f"{share:.1%} of the run", "≤ 3%", share <= 0.03
+
+
+ALONE: hopping.Execution = {"workers": 1, "store": False, "progress": False}
+
+
+def _bare(simulate: Callable[..., object], system: object, **options: object) -> Callable[[int], object]:
+    """A run with no warm-up, as a function of its steps."""
+    return partial(simulate, system, warmup=0, replicas=2, **options, **ALONE)
+
+
+def sampling() -> Iterator[Row]:
+    ring = hopping.lattice_example("logistic")
+    for label, simulate, system, steps in (
+        ("4,096 disks", hopping.simulate_box, Box(4096, 2, 0.39), 10**6),
+        ("the channel's peak", hopping.simulate_peak, Channel(256), 4 * 10**6),
+        ("logistic maps", hopping.simulate_lattice, ring, 4 * 10**5),
+    ):
+        ns = costs({str(kind): (_bare(simulate, system, rivals=kind), steps) for kind in (False, True)}, 5)
+        share = ns["True"] / ns["False"] - 1
+        yield f"watching rivals, {label}", f"{share:+.0%}", "≤ 15%", share <= 0.15
+
+    henon = hopping.Map(lambda x, y: (1 - 1.4 * x * x + y, 0.3 * x), start=0.1)
+    jobs = {
+        "peak": (_bare(hopping.simulate_peak, PAPER), 4 * 10**6),
+        "disks": (_bare(hopping.simulate_disks, PAPER), 10**7),
+        "step": (_bare(hopping.lyapunov_spectrum, henon), 2 * 10**6),
+        "sample": (partial(hopping.vector_history, henon, covariant=True), 10**6),
+        "digits": (_bare(hopping.lyapunov_spectrum, Channel(16, 1e100), count=9), 4000),
+    }
+    ns = costs(jobs, 3)
+    for label, slow, fast, limit in (
+        ("the channel's peak, in collisions of `simulate_disks`", "peak", "disks", 1),
+        ("a covariant sample of the Hénon map, in steps of its spectrum", "sample", "step", 8),
+        ("9 vectors of 16 disks at d = 1e100, in collisions of `simulate_disks`", "digits", "disks", 20_000),
+    ):
+        yield label, f"{ns[slow] / ns[fast]:,.1f}", f"≤ {limit:,}", ns[slow] <= limit * ns[fast]
 
 
 def runs() -> Iterator[Row]:
@@ -225,12 +262,13 @@ def processes() -> Iterator[Row]:
 
 
 def main() -> None:
+    warnings.simplefilter("ignore", hopping.RunWarning)  # runs with no warm-up have not settled
     info = Path("/proc/cpuinfo")
     models = [line for line in info.read_text().splitlines() if "model name" in line] if info.exists() else []
     processor = models[0].partition(": ")[2] if models else platform.machine()
     print(f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| work | measured | target | met |\n|---|---|---|---|")
-    for group in (kernels, boxes, lattices, self_checks, runs, processes):
+    for group in (kernels, boxes, lattices, self_checks, sampling, runs, processes):
         for *cells, met in group():
             print("|", " | ".join([*cells, "" if met is None else "yes" if met else "no"]), "|", flush=True)
 

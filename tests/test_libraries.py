@@ -47,8 +47,8 @@ def test_compiled_code_of_another_signature_is_a_miss(tmp_path):
     environment = os.environ | {"HOPPING_CACHE": str(tmp_path)}
     line = "clocks --n 9 --drops 1000 --no-store --partners"
     expected = [command_json(f"{line} {kind}", env=environment) for kind in ("random", "neighbours")]
-    (stranger,) = tmp_path.rglob("*pick_sites*.nbc")
-    for path in tmp_path.rglob("*_meet*.nbc"):
+    (stranger,) = tmp_path.rglob("*observe*.nbc")
+    for path in tmp_path.rglob("clocks._advance*.nbc"):
         path.write_bytes(stranger.read_bytes())
     assert command_json(f"{line} random", env=environment) == expected[0]
 

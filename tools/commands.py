@@ -39,13 +39,17 @@ def _locked(folder: Path) -> AbstractContextManager[None]:
 def _run(jobs: dict[Notebook, dict[str, Any]], parent: Path) -> dict[str, tuple[Path, float]]:
     """Each notebook's results folder and run time, for the given parameters."""
 
+    injected = {notebook: notebook.injected(values) for notebook, values in jobs.items()}
+    places = {notebook: results_folder(notebook, injected[notebook], parent) for notebook in jobs}
+    known = {notebook: seconds_taken(folder) for notebook, folder in places.items()}
+    waiting = {notebook for notebook, seconds in known.items() if seconds is None}
+
     def run(notebook: Notebook) -> tuple[Path, float]:
-        injected = notebook.injected(jobs[notebook])
-        folder = results_folder(notebook, injected, parent)
-        seconds = seconds_taken(folder)
+        folder, seconds = places[notebook], known[notebook]
         if seconds is None:
-            seconds = execute(notebook, injected, folder, strict=notebook.key in notebooks())
-            print(f"{notebook.name:<24}{seconds:6.1f} s", flush=True)
+            seconds = execute(notebook, injected[notebook], folder, strict=notebook.key in notebooks())
+            waiting.discard(notebook)
+            print(f"{notebook.name:<24}{seconds:6.1f} s   {len(waiting)} of {len(jobs)} left", flush=True)
         return folder, seconds
 
     # No `with`: a failure or Ctrl-C must not wait for the notebooks that are still running.

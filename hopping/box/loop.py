@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..machine.jit import Record, Rows, at, exponent_of, inline, kernel, power_of_two, to_bits
+from ..machine.jit import Record, Rows, at, exponent_of, inline, power_of_two, seldom, to_bits
 from ..machine.queue import BEYOND_EPOCH, leaf_of, replay_all
 from ..machine.simd import Vec, dot, entry, floor, load, rint, spread, store
 from ..measure.jumps import count_jump
@@ -42,8 +42,7 @@ def exchange(sigma: Vec, velocity: Vec, dq: Vec, dp: Vec) -> tuple[Vec, Vec]:
 
 
 @inline
-def _place(shifts: np.ndarray, body: Body) -> Vec:
-    """The coordinates of its cell."""
+def cell_coordinates(shifts: np.ndarray, body: Body) -> Vec:
     counted = floor(spread(body.cell) / load(shifts, STRIDES))
     return counted - floor(counted / load(shifts, COUNTS)) * load(shifts, COUNTS)
 
@@ -53,7 +52,7 @@ def _separation(state: State, first: Body, second: Body) -> Vec:
     """To the nearest image of the second particle; of two equally near, the one that is approaching."""
     shifts, velocity = state.grid.shifts, load(second, P) - load(first, P)
     within = load(second, Q) - load(first, Q) + velocity * state.clock[0].now
-    cells, size = _place(shifts, second) - _place(shifts, first), load(shifts, SIZE)
+    cells, size = cell_coordinates(shifts, second) - cell_coordinates(shifts, first), load(shifts, SIZE)
     turns = rint((within + cells * size + velocity * (1e-12 * state.clock[0].horizon)) / load(shifts, SIDES))
     return within + (cells - turns * load(shifts, COUNTS)) * size
 
@@ -139,7 +138,7 @@ def _start_epoch(state: State) -> None:
     replay_all(state.tree)
 
 
-@kernel
+@seldom
 def advance(state: State, log: Rows[Collision], count: int, events_left: int) -> int:
     """Carry out `count` collisions, filling `log` unless it is empty, and return how many were done.
 

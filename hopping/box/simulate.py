@@ -10,12 +10,15 @@ from ..measure.estimates import Estimate
 from ..measure.experiment import GasRun, energy_drift
 from ..measure.history import Recorder
 from ..measure.jumps import SurfaceRun, measure_surface
+from ..measure.watcher import new_watcher
 from ..parameters import SWITCH
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
 from .box import Box, checked
 from .experiment import BoxExperiment
 from .trajectory import Trajectory
+
+_SWEEPS_IN_A_PERIOD, _SHORTEST_PERIOD = 2, 2000  # of the surface's samples; a sweep is N collisions
 
 
 @dataclass(frozen=True)
@@ -27,13 +30,12 @@ class _Leading(BoxExperiment):
         box, gas = self.box, Trajectory(self.box, rng)
         schedule.run(gas.advance, gas.chunk, schedule.warmup)
         recorder = Recorder(lambda: {"time": gas.time(), "stretch": gas.log_norm()}, schedule.steps)
-        advance, longest = recorder.recording(gas.advance), box.sides > 0.999 * box.sides.max()
-        gas.state.clock["virial"], chunk = 0, min(gas.chunk, max(2 * box.n, 2000))
-
-        def look() -> tuple[np.ndarray, np.ndarray]:
-            return gas.heights(), np.exp(2j * np.pi * gas.positions().T[longest] / box.sides.max())
-
-        return measure_surface(gas.state.jumps, look, advance, chunk, schedule, box.n * self.rivals) | {
+        gas.state.clock["virial"] = 0
+        places = np.zeros((len(gas.longest_axes), box.n))
+        period = max(_SWEEPS_IN_A_PERIOD * box.n, _SHORTEST_PERIOD)
+        gas.watcher = new_watcher(places, period, beat=box.n if self.rivals else 0)
+        advance = recorder.recording(gas.advance)
+        return measure_surface(gas.state.jumps, gas.watcher, advance, gas.chunk, schedule) | {
             **recorder.arrays(),
             "side": box.sides.max(),
             "step_length": 1 / box.n,

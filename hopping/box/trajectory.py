@@ -8,13 +8,15 @@ import numpy as np
 from ..machine.jit import zeros
 from ..machine.queue import KEY_BASE, new_queue
 from ..measure.jumps import BINS
-from . import ahead, events, loop, start
+from ..measure.watcher import new_watcher
+from . import ahead, events, loop, start, watch
 from .geometry import Geometry
 
 # Larger cells are crossed less often, and hold more partners to try. These suit a thin gas; in a dense one
 # the fewer crossings a flight has, the smaller the cells.
 _MOST_IN_A_CELL = {2: 3.0, 3: 1.5}
 _EPOCH_IN_EVENTS = 16  # of each particle; a longer epoch spreads its O(N) cost, and rounds positions more
+_AS_LONG = 0.999  # of the longest side
 _EVENTS_PER_CALL = 1 << 20  # Python, and so Ctrl-C, gets a turn in between
 
 
@@ -82,6 +84,8 @@ class Trajectory:
         self.set_tangent(rng.uniform(-1, 1, (n, 2, dim)))
         self._fill_cells()
         self._forget_events()
+        self.longest_axes = np.flatnonzero(box.sides > _AS_LONG * box.sides.max())
+        self.watcher = new_watcher(np.empty((1, 0)), period=1)  # idle, until an experiment brings its own
 
     def _fill_cells(self) -> None:
         """List each cell's members, with room to spare."""
@@ -118,7 +122,10 @@ class Trajectory:
     def advance(self, count: int, logged: bool = False) -> np.ndarray:
         log, done = zeros(count * logged, loop.Collision), 0
         while done < count:
-            done += loop.advance(self.state, log[done:], count - done, _EVENTS_PER_CALL)
+            left = min(count - done, self.chunk)
+            done += watch.advance(
+                self.state, log[done:], left, _EVENTS_PER_CALL, self.watcher, self.longest_axes
+            )
             last = self.state.clock["capacity"][0] - 1
             if done < count and self.state.grid.cells[last :: last + 1].max() >> events.EDGE_BITS == last:
                 self._fill_cells()

@@ -6,54 +6,102 @@ from typing import NamedTuple, Unpack
 import numpy as np
 
 from ..docstrings import shared_arguments
-from ..machine.jit import kernel, zeros
+from ..machine.jit import inline, kernel, zeros
 from ..measure.estimates import Estimate
 from ..measure.experiment import Experiment
-from ..measure.jumps import BINS, SurfaceRun, count_lattice_jump, lattice_phases, measure_surface
+from ..measure.jumps import BINS, SurfaceRun, count_lattice_jump, measure_surface
+from ..measure.watcher import Watcher, lattice_places, new_watcher, observe
 from ..parameters import SIZE, SWITCH, Choice, Number, ParameterError, check_fields
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
-from .pile import NOISE, pick_sites
+from .draws import new_counter, pick_sites, uniform
+from .pile import NOISE
 
 _PARTNERS = Choice(("neighbours", "random"))
+
+
+_CHUNK = 1 << 20
+_BATCH = 512  # meetings whose sites are drawn at once
+_SWEEPS_IN_A_PERIOD, _SHORTEST_PERIOD = 4, 1 << 14  # of the surface's samples; a sweep is N meetings
+_LONGEST_LOG_LIFE = 100  # a bias that lasts for e**100 meetings is as good as frozen
 
 
 class _State(NamedTuple):
     clocks: np.ndarray
     peak: np.ndarray  # one entry
     jumps: np.ndarray
+    bonds: np.ndarray  # [bond, end]: each pair of neighbours, both ways round; empty for random partners
+    biases: np.ndarray  # [site]: its bias, and the meetings that this has left; empty without disorder
+    counter: np.ndarray
+    picks: np.ndarray  # [2, meeting of a batch]
     side: int
     dim: int
+    noise: float
+    disorder: float
+    memory: float
 
 
-@kernel
-def _meet(state: _State, firsts: np.ndarray, seconds: np.ndarray, gains: np.ndarray) -> None:
+@inline
+def _bias(state: _State, site: int) -> float:
+    """Each site holds a bias for a number of meetings, after which it draws both anew.
+
+    Those numbers have the tail t^(memory − 2), so the bias's correlation falls as t^(memory − 1).
+    """
+    held = state.biases[site]
+    if held[1] < 1:
+        held[0] = state.disorder * (2 * uniform(state.counter) - 1)
+        held[1] += (1 - uniform(state.counter)) ** (1 / (state.memory - 2))
+    held[1] -= 1
+    return held[0]
+
+
+@inline
+def _pick_pairs(state: _State, firsts: np.ndarray, seconds: np.ndarray) -> None:
+    n = len(state.clocks)
+    if len(state.bonds):
+        pick_sites(state.counter, len(state.bonds), firsts)
+        for k in range(len(firsts)):
+            bond = np.uint64(firsts[k])
+            firsts[k], seconds[k] = state.bonds[bond, 0], state.bonds[bond, 1]
+    else:
+        pick_sites(state.counter, n, firsts)
+        pick_sites(state.counter, n - 1, seconds)
+        for k in range(len(firsts)):
+            seconds[k] += seconds[k] >= firsts[k]  # any site but the first
+
+
+@inline
+def _meet(state: _State, firsts: np.ndarray, seconds: np.ndarray) -> None:
     clocks, peak = state.clocks, state.peak[0]
     top = clocks[peak]
-    for step in range(len(firsts)):
-        i, j = np.uint64(firsts[step]), np.uint64(seconds[step])
-        clocks[i] = clocks[j] = later = max(clocks[i], clocks[j]) + gains[step]
+    for k in range(len(firsts)):
+        gain = 1.0
+        if state.noise:
+            gain += state.noise * (2 * uniform(state.counter) - 1)
+        if state.disorder:
+            gain += _bias(state, firsts[k])
+        i, j = np.uint64(firsts[k]), np.uint64(seconds[k])
+        clocks[i] = clocks[j] = later = max(clocks[i], clocks[j]) + gain
         if later > top:
-            if peak != firsts[step] and peak != seconds[step]:
-                count_lattice_jump(state.jumps, peak, firsts[step], state.side, state.dim)
-            peak, top = firsts[step], later
+            if peak != firsts[k] and peak != seconds[k]:
+                count_lattice_jump(state.jumps, peak, firsts[k], state.side, state.dim)
+            peak, top = firsts[k], later
     state.peak[0] = peak
 
 
 @kernel
-def _add_bias(
-    sites: np.ndarray, firsts: np.ndarray, draws: np.ndarray, memory: float, gains: np.ndarray
-) -> None:
-    """Each site holds a bias and a number of meetings, after which it draws both anew.
-
-    Those numbers have the tail t^(memory − 2), so the bias's correlation falls as t^(memory − 1).
-    """
-    for step in range(len(firsts)):
-        site = sites[firsts[step]]
-        if site[1] < 1:
-            site[0], site[1] = draws[0, step], site[1] + (1 - draws[1, step]) ** (1 / (memory - 2))
-        gains[step] += site[0]
-        site[1] -= 1
+def _advance(state: _State, watcher: Watcher, count: int) -> None:
+    """The watcher's heights are the clocks themselves."""
+    sums = watcher.sums[0]
+    while count:
+        batch = min(count, sums.wait, _BATCH)
+        firsts, seconds = state.picks[0, :batch], state.picks[1, :batch]
+        _pick_pairs(state, firsts, seconds)
+        _meet(state, firsts, seconds)
+        count -= batch
+        sums.wait -= batch
+        if not sums.wait:
+            observe(watcher)
 
 
 @dataclass(frozen=True)
@@ -89,41 +137,53 @@ class _Clocks(Experiment):
     def seconds_per_step(self) -> float:
         return 1e-8
 
+    def _bonds(self) -> np.ndarray:
+        if self.partners == "random":
+            return np.empty((0, 2), np.int32)
+        grid = np.arange(self.n, dtype=np.int32).reshape((self.side,) * self.dim)
+        beside = [np.roll(grid, way, axis).ravel() for axis in range(self.dim) for way in (1, -1)]
+        return np.column_stack([np.tile(grid.ravel(), len(beside)), np.concatenate(beside)])
+
+    def _first_biases(self, rng: np.random.Generator) -> np.ndarray:
+        """With what is left of a lifetime in the steady state: for ever, at memory = 1."""
+        if not self.disorder:
+            return np.empty((0, 2))
+        left = np.full(self.n, np.inf)
+        if self.memory < 1:
+            chances = (2 - self.memory) * (1 - rng.random(self.n))
+            left = np.exp(np.minimum(-np.log(chances) / (1 - self.memory), _LONGEST_LOG_LIFE))
+        return np.column_stack([self.disorder * rng.uniform(-1, 1, self.n), left])
+
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
-        n, chunk = self.n, max(1 << 14, 4 * self.n)
-        counter, floor = rng.integers(2**64, size=1, dtype=np.uint64), 0.0
-        state = _State(zeros(n, float), zeros(1), zeros(BINS + 1), self.side, self.dim)
-        grid = np.arange(n, dtype=np.int32).reshape((self.side,) * self.dim)
-        beside = np.array([np.roll(grid, way, axis).ravel() for axis in range(self.dim) for way in (1, -1)])
-        sites, phases = np.tile(grid.ravel(), len(beside)), lattice_phases(self.side, self.dim)
-        if self.disorder:  # what is left of a lifetime in the steady state: for ever, at memory = 1
-            left = (2 - self.memory) * (1 - rng.random(n))
-            left = np.exp(np.minimum(-np.log(left) / max(1 - self.memory, 1e-9), 100))
-            left = np.full(n, np.inf) if self.memory == 1 else left
-            biases = np.column_stack([self.disorder * rng.uniform(-1, 1, n), left])
+        n = self.n
+        period = max(_SWEEPS_IN_A_PERIOD * n, _SHORTEST_PERIOD)
+        watcher = new_watcher(lattice_places(self.side, self.dim), period, beat=n if self.rivals else 0)
+        state = _State(
+            clocks=watcher.heights,
+            peak=zeros(1),
+            jumps=zeros(BINS + 1),
+            bonds=self._bonds(),
+            counter=new_counter(rng),
+            biases=self._first_biases(rng),
+            picks=zeros(2 * _BATCH).reshape(2, -1),
+            side=self.side,
+            dim=self.dim,
+            noise=self.noise,
+            disorder=self.disorder,
+            memory=self.memory,
+        )
+        floor = 0.0
 
         def advance(count: int) -> None:
             nonlocal floor
-            if self.partners == "random":
-                firsts = rng.integers(n, size=count, dtype=np.int32)
-                seconds = (firsts + rng.integers(1, n, size=count, dtype=np.int32)) % n
-            else:
-                pick_sites(counter, beside.size, picks := np.empty(count, np.int64))
-                firsts, seconds = sites[picks], beside.ravel()[picks]
-            gains = rng.uniform(1 - self.noise, 1 + self.noise, count)
-            if self.disorder:
-                draws = rng.random((2, count))
-                draws[0] = self.disorder * (2 * draws[0] - 1)
-                _add_bias(biases, firsts, draws, self.memory, gains)
-            _meet(state, firsts, seconds, gains)
-            floor += (layers := state.clocks.min() // 1)  # keeps the noise's digits
+            _advance(state, watcher, count)
+            layers = state.clocks.min() // 1  # taken out, to keep the noise's digits
             state.clocks[:] -= layers
+            floor += layers
 
-        schedule.run(advance, chunk, schedule.warmup)
+        schedule.run(advance, _CHUNK, schedule.warmup)
         start = state.clocks.sum() + n * floor
-        arrays = measure_surface(
-            state.jumps, lambda: (state.clocks, phases), advance, chunk, schedule, n * self.rivals
-        )
+        arrays = measure_surface(state.jumps, watcher, advance, _CHUNK, schedule)
         added = state.clocks.sum() + n * floor - start
         return arrays | {"side": self.side, "step_length": 1 / n, "height_sum": added}
 

@@ -8,12 +8,14 @@ import numpy as np
 from ..docstrings import shared_arguments
 from ..machine.jit import kernel
 from ..measure.experiment import Experiment
-from ..measure.jumps import BINS, SurfaceRun, count_lattice_jump, lattice_phases, measure_surface
+from ..measure.jumps import BINS, SurfaceRun, count_lattice_jump, measure_surface
+from ..measure.watcher import lattice_places, new_watcher, observe
 from ..parameters import SWITCH, Number
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
 
 _STEP = 0.25  # in relaxation times of the shortest wave
+_PERIOD, _CHUNK = 150, 1 << 12  # steps for each sample, and between reports of progress
 
 
 @kernel
@@ -41,23 +43,33 @@ class _Gaussian(Experiment):
         return 0
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
-        n, jumps, phases = self.n, np.zeros(BINS + 1, int), lattice_phases(self.n, 1)
+        n, jumps = self.n, np.zeros(BINS + 1, int)
+        watcher = new_watcher(lattice_places(n, 1), _PERIOD, beat=int(self.rivals))
         stiffness = np.sin(np.pi * np.arange(1, n // 2 + 1) / n) ** (1 + 2 * self.chi)
         size, kept = stiffness**-0.5, np.exp(-_STEP * stiffness)
         size[-1] *= 2**0.5 if n % 2 == 0 else 1  # that wave has no imaginary part
-        kicks, latest, heights = size * np.sqrt(1 - kept**2), size * 0j, np.zeros(n)
+        kicks, latest = size * np.sqrt(1 - kept**2), size * 0j
+
+        def evolve(count: int) -> None:
+            # Every state drawn so is a steady one. Starting afresh spares the wait for the longest wave.
+            modes = rng.standard_normal((count + 1, 2 * len(size))).view(complex)
+            modes[0] = latest if count == 1 and latest.any() else size * modes[0]
+            _relax(modes, kept, kicks)
+            film = np.fft.irfft(np.hstack([np.zeros((count + 1, 1)), modes]), n, norm="ortho")
+            _count(jumps, film.argmax(axis=1), n)
+            latest[:], watcher.heights[:] = modes[-1], film[-1]
 
         def advance(count: int) -> None:
-            # Every state drawn so is a steady one. Starting afresh spares the wait for the longest wave.
-            if count:
-                modes = rng.standard_normal((count + 1, 2 * len(size))).view(complex)
-                modes[0] = latest if count == 1 and latest.any() else size * modes[0]
-                _relax(modes, kept, kicks)
-                film = np.fft.irfft(np.hstack([np.zeros((count + 1, 1)), modes]), n, norm="ortho")
-                _count(jumps, film.argmax(axis=1), n)
-                latest[:], heights[:] = modes[-1], film[-1]
+            wait = watcher.sums["wait"]
+            while count:
+                steps = min(count, int(wait[0]))
+                evolve(steps)
+                count -= steps
+                wait -= steps
+                if not wait[0]:
+                    observe(watcher)
 
-        arrays = measure_surface(jumps, lambda: (heights, phases), advance, 150, schedule, int(self.rivals))
+        arrays = measure_surface(jumps, watcher, advance, _CHUNK, schedule)
         return arrays | {"side": n, "step_length": 1}
 
 

@@ -9,6 +9,7 @@ from ..machine.jit import Record, Rows, inline, kernel, zeros
 from ..measure.hops import OTHER, PAIR, TWO_PAIRS, Tally, new_tally, tally
 from ..measure.snapshot import snapshot
 from ..parameters import COUNT, SIZE, Number, ParameterError, generator
+from .draws import new_counter, pick_sites
 
 NOISE = Number(float, 0, 0.1)
 _CHUNK = 1 << 15  # drops per kernel call: the random numbers stay in cache
@@ -83,16 +84,11 @@ def _drop(state: _State, sites: np.ndarray, thickness: np.ndarray, moves: np.nda
 
 
 @kernel
-def pick_sites(counter: np.ndarray, n: int, sites: np.ndarray) -> None:
-    """Random sites from the SplitMix64 generator, which vectorises; numpy's cost as much as a drop."""
-    state, spare = counter[0], np.uint64(20 if n < 2**20 else 23)  # bits left for the product with n
+def _raise_only(heights: np.ndarray, sites: np.ndarray) -> None:
+    """Drop plain bricks without counting anything, which is three times as fast."""
     for i in range(len(sites)):
-        state += np.uint64(0x9E3779B97F4A7C15)
-        word = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-        word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-        word ^= word >> np.uint64(31)
-        sites[i] = ((word >> spare) * np.uint64(n)) >> (np.uint64(64) - spare)  # bias below 1e-5
-    counter[0] = state
+        j, k = np.uint64(sites[i]), np.uint64(sites[i] + 1 if sites[i] + 1 < len(heights) else 0)
+        heights[j] = heights[k] = max(heights[j], heights[k]) + 1
 
 
 class Heap:
@@ -102,7 +98,7 @@ class Heap:
 
     def __init__(self, n: int, rng: np.random.Generator, noise: float = 0.0) -> None:
         self.n, self.noise, self._rng = n, noise, rng
-        self._counter = rng.integers(2**64, size=1, dtype=np.uint64)
+        self._counter = new_counter(rng)
         self._floor = 0  # whole layers taken out of the heights, to keep the noise's digits
         room = zeros(_BLOCK, float), zeros(_BLOCK, float), zeros(_BLOCK, np.int32)
         self.state = _State(zeros(n, float), zeros(1, _Top), new_tally(n), zeros(2 * MAX_STEP + 1), *room)
@@ -127,6 +123,17 @@ class Heap:
             sites = np.empty(min(_CHUNK, count - start), np.int64)
             pick_sites(self._counter, self.n, sites)
             self.drop(sites, hops=False)
+
+    def grow(self, count: int) -> None:
+        """The same drops as `advance`, but uncounted. The top's shape is unknown until the top next rises."""
+        if self.noise:
+            self.advance(count)
+            return
+        sites = np.empty(min(_CHUNK, count), np.int64)
+        for start in range(0, count, _CHUNK):
+            pick_sites(self._counter, self.n, sites[: count - start])
+            _raise_only(self.state.heights, sites[: count - start])
+        self.state.top[0] = self.state.heights.max(), self.n, OTHER, 0, 0
 
     def pairs(self, count: int) -> np.ndarray:
         """The sites of some further random drops, which are not made."""

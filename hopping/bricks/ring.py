@@ -15,6 +15,13 @@ from ..runs.execute import Execution
 from .pile import Heap
 
 
+class _Uncounted(Heap):
+    """A pile of which only the heights are wanted."""
+
+    chunk = 1 << 22
+    advance = Heap.grow
+
+
 @dataclass(frozen=True)
 class Ring:
     n: int
@@ -23,7 +30,7 @@ class Ring:
         check_fields(self, n=SIZE)
 
     def surface(self, rng: np.random.Generator) -> Heap:
-        return Heap(self.n, rng)
+        return _Uncounted(self.n, rng)
 
 
 @shared_arguments

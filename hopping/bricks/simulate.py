@@ -14,9 +14,12 @@ from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule, Step
 from .pile import NOISE, Heap
 
+_CHUNK = 1 << 22
+_SWEEPS_TO_FIND_THE_TOP = 20  # of N drops; the top fails to rise in so many with a chance of e**-60
+
 
 def measure_pile(heap: Heap, schedule: Schedule, drop: Step, chunk: int) -> Arrays:
-    schedule.run(drop, chunk, schedule.warmup)
+    """Take the measured drops, on a pile that has had its warm-up."""
     start, counts = heap.heights(), heap.state.counts._asdict()
     heap.state.steps[:] = 0
     arrays = schedule.halves(drop, chunk, **counts)
@@ -35,7 +38,10 @@ class _Bricks(Experiment):
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         heap = Heap(self.n, rng, self.noise)
-        return measure_pile(heap, schedule, heap.advance, 1 << 22)
+        followed = min(schedule.warmup, _SWEEPS_TO_FIND_THE_TOP * self.n)
+        schedule.run(heap.grow, _CHUNK, schedule.warmup - followed)
+        schedule.run(heap.advance, _CHUNK, followed)
+        return measure_pile(heap, schedule, heap.advance, _CHUNK)
 
 
 class BrickRun(HopRun):

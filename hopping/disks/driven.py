@@ -47,6 +47,7 @@ class _DrivenBricks(Experiment):
                 log["pair"], done = (log["pair"] + shift[spells[:-1]]) % n, done + count
             heap.drop(log["pair"], None if self.repeats else log["repeat"], hops=False)
 
+        schedule.run(drop, _LOG_CHUNK, schedule.warmup)
         return measure_pile(heap, schedule, drop, _LOG_CHUNK)
 
 

@@ -2,24 +2,24 @@
 
 import math
 from dataclasses import dataclass
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
 from ..docstrings import shared_arguments
-from ..machine.jit import Rows, inline, kernel, to_bits, zeros
+from ..machine.jit import Rows, at, inline, kernel, to_bits, zeros
 from ..measure.experiment import Experiment
-from ..measure.jumps import BINS, SurfaceRun, count_lattice_jump, lattice_phases, measure_surface
+from ..measure.jumps import BINS, SurfaceRun, count_lattice_jump, measure_surface
+from ..measure.watcher import Watcher, lattice_places, new_watcher, observe
 from ..parameters import SWITCH, Choice, Number
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
-from . import tangent
+from . import events, loop, tangent
 from .channel import Channel, checked
-from .events import right_of
-from .loop import Collision
 from .trajectory import Trajectory
 
 _STIRS = Choice(("nothing", "density", "momentum", "energy"))
+_SWEEPS_IN_A_PERIOD, _SHORTEST_PERIOD = 4, 1 << 13  # of the surface's samples; a sweep is N collisions
 
 
 @inline
@@ -28,26 +28,45 @@ def _level(part: tangent.Component) -> float:
     return 2.0 * part.scale + to_bits(part.px**2 + part.py**2) * 2.0**-52
 
 
+class _Peak(NamedTuple):
+    levels: np.ndarray  # [disk]
+    jumps: np.ndarray
+
+
+@inline
+def _fill(heights: np.ndarray, vector: Rows[tangent.Component]) -> None:
+    """ln |δp|, in the unit of the first disk."""
+    for j in range(len(heights)):
+        part = vector[j]
+        heights[j] = 0.5 * math.log(part.px**2 + part.py**2) + (part.scale - vector[0].scale) * math.log(2)
+
+
 @kernel
-def _follow(
-    vector: Rows[tangent.Component], levels: np.ndarray, log: Rows[Collision], jumps: np.ndarray
-) -> None:
-    n, peak = len(levels), int(np.argmax(levels))
-    for step in range(len(log)):
-        hit, top = log[step], levels[peak]
-        i, j = hit.pair, right_of(hit.pair, n)
-        tangent.fly(vector[i], hit.left_flight)
-        tangent.fly(vector[j], hit.right_flight)
-        tangent.scatter(
-            vector[i], vector[j], hit.sx, hit.sy, tangent.kick_matrix(hit.sx, hit.sy, hit.u, hit.w)
-        )
-        levels[i], levels[j] = _level(vector[i]), _level(vector[j])
-        new, held = i if levels[i] >= levels[j] else j, peak in (i, j)
-        if levels[new] <= top:
-            new = int(np.argmax(levels)) if held else peak
-        if new != peak and not (held and new in (i, j)):
-            count_lattice_jump(jumps, peak, new, n, 1)
-        peak = new
+def _advance(state: loop.State, peak: _Peak, watcher: Watcher, count: int) -> None:
+    disks, vector, levels = state.disks, state.vector, peak.levels
+    old = int(np.argmax(levels))
+    for _ in range(count):
+        j, k = loop.arrive(state)
+        left, right = at(disks, j), at(disks, k)
+        sx, sy, u, w = left.sx, left.sy, right.vx - left.vx, right.vy - left.vy
+        events.collide(disks, state.tree, state.box[0], j)
+        tangent.scatter(at(vector, j), at(vector, k), sx, sy, tangent.kick_matrix(sx, sy, u, w))
+
+        top = levels[old]
+        levels[j], levels[k] = _level(at(vector, j)), _level(at(vector, k))
+        took_part = old in (j, k)
+        if took_part or max(levels[j], levels[k]) > top:
+            new = j if levels[j] >= levels[k] else k
+            if levels[new] <= top:
+                new = int(np.argmax(levels))
+            if not (took_part and new in (j, k)):
+                count_lattice_jump(peak.jumps, old, new, len(levels), 1)
+            old = new
+
+        watcher.sums[0].wait -= 1
+        if not watcher.sums[0].wait:
+            _fill(watcher.heights, vector)
+            observe(watcher)
 
 
 def _stir(gas: Trajectory, what: str, rng: np.random.Generator) -> None:
@@ -64,7 +83,7 @@ def _stir(gas: Trajectory, what: str, rng: np.random.Generator) -> None:
 
 
 @dataclass(frozen=True)
-class _Peak(Experiment):
+class _Peaks(Experiment):
     model = "peak"
     channel: Channel
     stir: str
@@ -72,24 +91,26 @@ class _Peak(Experiment):
     rivals: bool
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
-        n, gas, done = self.channel.n, Trajectory(self.channel, rng), 0
-        vector, levels, jumps = tangent.random_vector(n, rng), zeros(n, float), zeros(BINS + 1)
-        period, phases = 2**62 if self.stir == "nothing" else self.period * n, lattice_phases(n, 1)
+        n, gas = self.channel.n, Trajectory(self.channel, rng)
+        peak = _Peak(zeros(n, float), zeros(BINS + 1))
+        period = max(_SWEEPS_IN_A_PERIOD * n, _SHORTEST_PERIOD)
+        watcher = new_watcher(lattice_places(n, 1), period, beat=n if self.rivals else 0)
+        between_stirrings = math.inf if self.stir == "nothing" else self.period * n
+        unstirred = 0
 
         def advance(count: int) -> None:
-            nonlocal done
-            while steps := min(count, period - done % period):
-                _follow(vector, levels, gas.advance(steps, logged=True), jumps)
-                count, done = count - steps, done + steps
-                if done % period == 0:
+            nonlocal unstirred
+            while count:
+                steps = int(min(count, between_stirrings - unstirred))
+                _advance(gas.state, peak, watcher, steps)
+                count -= steps
+                unstirred += steps
+                if unstirred == between_stirrings:
                     _stir(gas, self.stir, rng)
+                    unstirred = 0
 
-        def look() -> tuple[np.ndarray, np.ndarray]:
-            scales = vector["scale"] - vector["scale"][0]
-            return np.log(np.hypot(vector["px"], vector["py"]) + 1e-300) + scales * math.log(2), phases
-
-        schedule.run(advance, chunk := max(1 << 13, 4 * n), schedule.warmup)
-        arrays = measure_surface(jumps, look, advance, chunk, schedule, n * self.rivals)
+        schedule.run(advance, gas.chunk, schedule.warmup)
+        arrays = measure_surface(peak.jumps, watcher, advance, gas.chunk, schedule)
         return arrays | {"side": n, "step_length": 1 / n}
 
 
@@ -134,4 +155,4 @@ def simulate_peak(
     20.0
     """
     options = _STIRS("stir", stir), Number(int, 1, 1e9)("period", period), SWITCH("rivals", rivals)
-    return _Peak(checked(channel), *options).run(PeakRun, collisions, seed, warmup, replicas, execution)
+    return _Peaks(checked(channel), *options).run(PeakRun, collisions, seed, warmup, replicas, execution)

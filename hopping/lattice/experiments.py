@@ -9,7 +9,8 @@ import numpy as np
 
 from ..measure.experiment import Experiment
 from ..measure.history import Recorder
-from ..measure.jumps import lattice_phases, measure_surface
+from ..measure.jumps import measure_surface
+from ..measure.watcher import lattice_places, new_watcher
 from ..runs.replica import Arrays, Schedule
 from ..vectors.benettin import FrameExperiment, check_count
 from ..vectors.carrier import Carrier
@@ -58,11 +59,10 @@ class _LatticeExperiment(Experiment):
         if rivals is None:
             schedule.run(advance, path.chunk, schedule.steps)
         else:
-            phases = lattice_phases(self.system.side, self.system.program.dim)
-            chunk = min(path.chunk, max(_FEWEST_STEPS_BETWEEN_LOOKS, self.warmup() // _LOOKS_IN_A_WARMUP))
-            jumps, beat = path.state.jumps, interval if rivals else 0
-            arrays = measure_surface(jumps, lambda: (path.heights(), phases), advance, chunk, schedule, beat)
-            arrays["jumps"] = jumps.copy()  # the checks take the trajectory further
+            places = lattice_places(self.system.side, self.system.program.dim)
+            period = max(_FEWEST_STEPS_BETWEEN_LOOKS, self.warmup() // _LOOKS_IN_A_WARMUP)
+            path.watcher = new_watcher(places, period, beat=interval if rivals else 0)
+            arrays = measure_surface(path.state.jumps, path.watcher, advance, path.chunk, schedule)
             arrays |= {"side": self.system.side, "step_length": path.dt, "log_norm": path.log_norm()}
         return arrays | recorder.arrays() | checks.inspect(path, schedule.warmup + schedule.steps)
 

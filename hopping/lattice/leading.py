@@ -10,6 +10,7 @@ import numpy as np
 
 from ..machine.jit import exponent_of, inline, kernel, power_of_two, to_bits
 from ..measure.jumps import count_lattice_jump
+from ..measure.watcher import Watcher, observe
 from .loop import FIRST_POINT, MAP, NOW, Gauge, Layout, State, is_finite, read_gauge, step
 
 _WIDEST_STEP = 400  # in binary orders, from a site up to one that it reads; only a severed link gets there
@@ -61,7 +62,18 @@ def _follow_peak(state: State, shape: Layout) -> None:
 
 
 @kernel
-def advance(state: State, shape: Layout, gauge: Gauge, noise: np.ndarray, interval: int) -> bool:
+def read_heights(buffer: np.ndarray, scales: np.ndarray, sites: np.ndarray, heights: np.ndarray) -> None:
+    for k in range(len(sites)):
+        squared = 0.0
+        for place in range(len(buffer) // 2 + sites[k], len(buffer), len(scales)):
+            squared += buffer[place] ** 2
+        heights[k] = 0.5 * math.log(squared) + scales[sites[k]] * math.log(2)
+
+
+@kernel
+def advance(
+    state: State, shape: Layout, gauge: Gauge, noise: np.ndarray, interval: int, watcher: Watcher
+) -> bool:
     """Take a step for each row of `noise`, finding the peak after every `interval`. False if it blows up."""
     progress = state.progress[0]
     for k in range(len(noise)):
@@ -76,13 +88,8 @@ def advance(state: State, shape: Layout, gauge: Gauge, noise: np.ndarray, interv
             _rescale(state, shape)
         if is_sampled:
             _follow_peak(state, shape)
+        watcher.sums[0].wait -= 1
+        if not watcher.sums[0].wait:
+            read_heights(state.buffers[NOW], state.scales, state.sites, watcher.heights)
+            observe(watcher)
     return True
-
-
-@kernel
-def read_heights(buffer: np.ndarray, scales: np.ndarray, sites: np.ndarray, heights: np.ndarray) -> None:
-    for k in range(len(sites)):
-        squared = 0.0
-        for place in range(len(buffer) // 2 + sites[k], len(buffer), len(scales)):
-            squared += buffer[place] ** 2
-        heights[k] = 0.5 * math.log(squared) + scales[sites[k]] * math.log(2)

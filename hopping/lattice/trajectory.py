@@ -4,6 +4,7 @@ import numpy as np
 
 from ..machine.jit import zeros
 from ..measure.jumps import BINS
+from ..measure.watcher import new_watcher
 from ..parameters import ParameterError
 from ..runs.replica import Arrays
 from ..vectors.carrier import Film
@@ -12,7 +13,7 @@ from . import frames, leading, loop
 from .definition import Definition
 
 NEVER = 2**62  # as a number of steps
-_UPDATES_IN_A_CHUNK, _SITE_STEPS_IN_A_CHUNK = 2**22, 2**20  # a fraction of a second, and of the memory
+_UPDATES_IN_A_CHUNK, _SITE_STEPS_IN_A_CHUNK = 2**24, 2**20  # a fraction of a second, and of the memory
 _MIDDLING_NOISE = 0.5
 
 
@@ -91,6 +92,7 @@ class Trajectory:
         )
         self.state = self._new_state(steps, places)
         self._gauge = self._new_gauge()
+        self.watcher = new_watcher(np.empty((1, 0)), period=1)  # idle, until an experiment brings its own
         updates = self.state.buffers.shape[1] * len(steps)
         self.chunk = max(1, min(_UPDATES_IN_A_CHUNK // updates, _SITE_STEPS_IN_A_CHUNK // system.n))
         self.place(start, self.frame.vectors)
@@ -141,7 +143,7 @@ class Trajectory:
     def _take(self, count: int, look: bool) -> None:
         given = self.state, self.layout, self._gauge, self.noise(count)
         if self.leading:
-            self._require(leading.advance(*given, self._interval))
+            self._require(leading.advance(*given, self._interval, self.watcher))
         else:
             self._require(frames.advance(*given, self.frame, look))
 

@@ -12,7 +12,7 @@ from ..runs.replica import Arrays, Schedule, Step
 from .estimates import Estimate, fit_line, jackknife
 from .experiment import Result
 from .rates import ShortRunError
-from .rivals import Look, Rivals
+from .watcher import Watcher, start_watching, stop_watching
 
 BINS, _PER_OCTAVE = 128, 4  # the last bin ends at the system's longest side
 BEYOND_A_QUARTER = slice(BINS - 2 * _PER_OCTAVE, BINS)
@@ -139,36 +139,13 @@ class Jumps:
         return f"{self.counts.sum():,} jumps, at a rate of {self.rate()}"
 
 
-def lattice_phases(side: int, dim: int) -> np.ndarray:
-    """exp(2πi x / side) for each axis and site."""
-    return np.exp(2j * np.pi / side * np.indices((side,) * dim).reshape(dim, -1))
-
-
 def measure_surface(
-    jumps: np.ndarray, look: Look, advance: Step, chunk: int, schedule: Schedule, beat: int = 0
+    jumps: np.ndarray, watcher: Watcher, advance: Step, chunk: int, schedule: Schedule
 ) -> Arrays:
-    """Count the jumps, and sample the roughness after each chunk of steps.
-
-    With a `beat`, in steps, the peak's rivals are watched too.
-    """
-    rivals = Rivals(look, advance, beat) if beat else None
-    take_steps = rivals.advance if rivals else advance
-    sums = np.zeros(3)  # the samples, their W², and their longest wave's square
-
-    def advance_and_sample(count: int) -> None:
-        take_steps(count)
-        heights, phases = look()
-        width = wave = math.inf  # where part of the vector has died
-        if np.isfinite(heights).all():
-            heights = heights - heights.mean()
-            width = np.mean(heights**2)
-            wave = np.mean(np.abs(np.mean(phases * heights, axis=1)) ** 2)
-        sums[:] += 1, width, wave
-
-    arrays = schedule.halves(advance_and_sample, chunk, jumps=jumps)
-    samples, widths, waves = sums
-    arrays |= {"width": widths / samples, "wave": waves / samples}
-    return arrays | rivals.arrays() if rivals else arrays
+    """Take the measured steps, with a kernel that counts into `jumps` and serves the watcher."""
+    start_watching(watcher, schedule.steps)
+    arrays = schedule.halves(advance, chunk, jumps=jumps)
+    return arrays | {"jumps": jumps.copy()} | stop_watching(watcher)
 
 
 class SurfaceRun(Result):

@@ -10,8 +10,8 @@ from .estimates import Estimate, jackknife
 from .experiment import arrays_of
 from .jumps import BEYOND_A_QUARTER, SurfaceRun, far_rates, jumps_of
 from .rates import ShortRunError
-from .rivals import GAP_EDGES, HARMONICS
 from .table import Table
+from .watcher import GAP_EDGES, HARMONICS
 
 _NEARLY_TIED = 0.3  # the share of the smallest system's gaps that count as near ties, at every size
 _SIZES_NEEDED = 4  # two overlapping slopes, each through three
