@@ -183,7 +183,7 @@ def sampling() -> Iterator[Row]:
         yield f"watching rivals, {label}", f"{share:+.0%}", "≤ 15%", share <= 0.15
 
     henon = hopping.Map(lambda x, y: (1 - 1.4 * x * x + y, 0.3 * x), start=0.1)
-    jobs = {
+    jobs: dict[str, tuple[Callable[[int], object], int]] = {
         "peak": (_bare(hopping.simulate_peak, PAPER), 4 * 10**6),
         "disks": (_bare(hopping.simulate_disks, PAPER), 10**7),
         "step": (_bare(hopping.lyapunov_spectrum, henon), 2 * 10**6),

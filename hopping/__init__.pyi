@@ -13,11 +13,13 @@ from .bricks import (
     simulate_surface as simulate_surface,
 )
 from .disks import (
+    ChainComparison as ChainComparison,
     Channel as Channel,
     DiskRun as DiskRun,
     Gas as Gas,
     PeakRun as PeakRun,
     Selection as Selection,
+    compare_chains as compare_chains,
     extreme_exponents as extreme_exponents,
     impact_selection as impact_selection,
     simulate_disks as simulate_disks,

@@ -6,6 +6,7 @@ numbers but arithmetic: floats will do, and so will Decimal, mpmath or gmpy2 wit
 
 import math
 import random
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -45,7 +46,7 @@ def start(N: int, d: Real, vectors: int = 1, seed: int = 1, number: Real = float
     return Disks(Lx, Ly, q, p, dq=gaussian(vectors, N, 2), dp=gaussian(vectors, N, 2))
 
 
-def next_contact(disks: Disks, j: int) -> tuple[Real, np.ndarray] | None:
+def next_contact(disks: Disks, j: int, sqrt: Callable[[Real], Real] = sqrt) -> tuple[Real, np.ndarray] | None:
     """How long until disk j touches the next one, and the unit vector σ between them then."""
     k = (j + 1) % len(disks.q)
     x, y = disks.q[k] - disks.q[j]
@@ -85,9 +86,9 @@ def collide(disks: Disks, j: int, k: int, sigma: np.ndarray) -> None:
     """Disks j and k touch, and σ points from j to k. What j gains, k loses."""
     Delta_p = disks.p[k] - disks.p[j]
     impact = sigma @ Delta_p
-    one = np.eye(2, dtype=int)
+    one = np.eye(len(sigma), dtype=int)
     Theta = np.outer(sigma, sigma)
-    Q = impact / 2 * (one + np.outer(sigma, Delta_p) / impact) @ (one - np.outer(Delta_p, sigma) / impact)
+    Q = (one + np.outer(sigma, Delta_p) / impact) @ (one - np.outer(Delta_p, sigma) / impact) * impact / 2
 
     disks.p[j] += Theta @ Delta_p
     disks.p[k] -= Theta @ Delta_p

@@ -72,4 +72,4 @@ def test_it_stands_alone():
     tree = ast.parse((ROOT / "hopping" / "plain.py").read_text())
     imports = [node for node in ast.walk(tree) if isinstance(node, ast.Import | ast.ImportFrom)]
     names = {node.module if isinstance(node, ast.ImportFrom) else node.names[0].name for node in imports}
-    assert names == {"math", "random", "dataclasses", "typing", "numpy"}
+    assert names == {"math", "random", "collections.abc", "dataclasses", "typing", "numpy"}

@@ -2,12 +2,14 @@
 
 import compileall
 import importlib
+import warnings
 
 import hopping
 
 if __name__ == "__main__":
     for folder in ("hopping", "tools"):
         compileall.compile_dir(folder, quiet=2)
+    warnings.simplefilter("ignore", hopping.RunWarning)  # such short runs settle nothing
     options: hopping.Execution = {"store": False, "progress": False, "workers": 1}
     for sample in ("after", "before"):
         hopping.simulate_disks(hopping.Channel(5), 100, sample=sample, warmup=0, **options)
@@ -15,11 +17,12 @@ if __name__ == "__main__":
     hopping.simulate_bricks(5, 100, **options)
     hopping.classify([0, 1], [1, 2], 5)
     hopping.extreme_exponents(hopping.Channel(5), 100, **options)
-    hopping.simulate_clocks(9, 1000, disorder=0.1, rivals=True, **options)
+    hopping.simulate_clocks(9, 1000, **options)
     for system in (hopping.Box(4), hopping.lattice_example("logistic", n=4), hopping.Channel(5, 1)):
         for count in (1, 2):
             hopping.lyapunov_spectrum(system, 100, count=count, **options)
     hopping.vector_history(hopping.Channel(5, 1), 1, count=1, covariant=True)
+    hopping.vector_history(hopping.lattice_example("logistic", n=4), 1)
     hopping.simulate_peak(hopping.Channel(5), 100, **options)
     hopping.simulate_surface(8, 100, **options)
     hopping.chain_cover([[0, 1]], 1)

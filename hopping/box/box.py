@@ -28,6 +28,11 @@ class Box(Geometry):
     [56.0, 56.0]
     """
 
+    @property
+    def rattles(self) -> bool:
+        # A particle's images overlap, so that a pair can bounce between two of them.
+        return bool(self.sides.min() < 4)
+
     def surface(self, rng: np.random.Generator) -> Trajectory:
         return Trajectory(self, rng)
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..machine.jit import Rows, at, inline, kernel
+from ..machine.jit import at, inline, kernel
 from ..machine.simd import dot, entry, floor, load
 from ..measure.watcher import SAMPLE, SPECTRUM, Watcher, observe, purpose
 from . import loop
@@ -32,7 +32,7 @@ def _fill(state: State, watcher: Watcher, axes: np.ndarray) -> None:
 
 @kernel
 def advance(
-    state: State, log: Rows[loop.Collision], count: int, most_events: int, watcher: Watcher, axes: np.ndarray
+    state: State, log: np.ndarray, count: int, most_events: int, watcher: Watcher, axes: np.ndarray
 ) -> int:
     """The same as loop.advance, but it also serves the watcher."""
     sums, done = watcher.sums[0], 0

@@ -156,6 +156,8 @@ class _Collisions(Surface, Protocol):
 class _Colliding(Protocol):
     @property
     def n(self) -> int: ...
+    @property
+    def rattles(self) -> bool: ...  # whether a repeat is a bounce between two images, with no long flight
     def surface(self, rng: np.random.Generator) -> _Collisions: ...
 
 
@@ -217,7 +219,8 @@ def simulate_chains(
         The collisions counted, summed over the replicas; from 2, and at most 3×10⁶ for each replica.
     {seed}
     repeats : bool, optional
-        As for :func:`chain_cover`. By default they count for random drops, and not for a gas.
+        As for :func:`chain_cover`. By default they count, except in single file, where they follow no long
+        flight: in a channel, or in a box under four radii wide.
     {warmup} {replicas} {execution}
 
     Returns
@@ -234,7 +237,6 @@ def simulate_chains(
         raise ParameterError(
             "system must be a Channel, a Box or a number of sites; a lattice has no collisions"
         )
-    source = system if isinstance(system, HasSurface) else Ring(system)
-    repeats = isinstance(source, Ring) if repeats is None else SWITCH("repeats", repeats)
-    experiment = _Chains(cast(_Colliding, source), repeats)
-    return experiment.run(ChainRun, collisions, seed, warmup, replicas, execution)
+    source = cast(_Colliding, system if isinstance(system, HasSurface) else Ring(system))
+    repeats = not source.rattles if repeats is None else SWITCH("repeats", repeats)
+    return _Chains(source, repeats).run(ChainRun, collisions, seed, warmup, replicas, execution)

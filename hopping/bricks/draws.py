@@ -35,4 +35,4 @@ def pick_sites(counter: np.ndarray, n: int, sites: np.ndarray) -> None:
 def uniform(counter: np.ndarray) -> float:
     """A number in [0, 1)."""
     counter[0] += _STEP
-    return np.int64(_word(counter[0]) >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    return np.int64(_word(counter[0]) >> np.uint64(11)) * 2.0**-53

@@ -25,6 +25,7 @@ class _Uncounted(Heap):
 @dataclass(frozen=True)
 class Ring:
     n: int
+    rattles = False
 
     def __post_init__(self) -> None:
         check_fields(self, n=SIZE)

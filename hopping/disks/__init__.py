@@ -1,5 +1,6 @@
 """Hard disks in a narrow periodic channel, and their tangent dynamics."""
 
+from .chains import ChainComparison as ChainComparison, compare_chains as compare_chains
 from .channel import Channel as Channel
 from .command import add_commands as add_commands
 from .driven import (

@@ -26,6 +26,8 @@ class Channel(Geometry):
     7.85e-04
     """
 
+    rattles = True  # a pair can bounce between two overlapping images
+
     def surface(self, rng: np.random.Generator) -> Trajectory:
         return Trajectory(self, rng)
 

@@ -1,5 +1,6 @@
 """The channel's frame of tangent vectors, carried through a recorded stretch of trajectory."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,13 +9,18 @@ import numpy as np
 from ..machine.jit import Rows, kernel
 from ..parameters import Number
 from ..vectors.benettin import FrameExperiment, check_count
-from ..vectors.carrier import Carrier, Film
+from ..vectors.carrier import Carrier
 from ..vectors.frame import Frame, factorisation_seconds, first_frame
 from ..vectors.gas import GasCarrier, Particles, collide
+from .digits import digits_needed
 from .events import right_of
 from .geometry import Geometry
 from .loop import Collision
+from .thin import ThinExponents, ring_jumps
 from .trajectory import Trajectory
+
+_THINNEST_IN_DOUBLES = 1e6  # beyond, the rounding of a factorisation buries the foot of the pile
+_DIGITS_OF_ONE_VECTOR = 100  # a single vector has no such floor, only the range of its entries
 
 
 @kernel
@@ -38,9 +44,7 @@ class _Carrier(GasCarrier[Trajectory]):
         places[:, 1] %= self.path.channel.width
         return np.hstack([places, self.path.velocities()]).ravel()
 
-    def distances(self, film: Film, sample: np.ndarray, old: np.ndarray, new: np.ndarray) -> np.ndarray:
-        apart = np.minimum(abs(new - old), self.side - abs(new - old))
-        return np.where(self.are_partners(film, sample, old, new), 0, apart)
+    distances = staticmethod(ring_jumps)
 
 
 @dataclass(frozen=True)
@@ -68,8 +72,19 @@ class Exponents(FrameExperiment):
         frame = first_frame(self.channel.dimension, self.count, rng, sampled, covariant)
         return _Carrier(gas, _push, frame, 2, sampled)
 
+    def doubles_will_do(self) -> bool:
+        if self.channel.d <= _THINNEST_IN_DOUBLES:
+            return True
+        depth = math.sqrt(self.channel.n) * math.log10(self.channel.d)
+        return self.count == 1 and depth < _DIGITS_OF_ONE_VECTOR
+
+    def in_more_digits(self) -> ThinExponents:
+        return ThinExponents(
+            self.channel, self.count, digits_needed(self.channel.n, self.channel.d, self.count)
+        )
+
     def refusal(self, carrier: Carrier) -> str:
         return (
-            f"d = {self.channel.d:g} is too large for {self.count} exponents: single collisions lose the "
-            "small ones to rounding. Use d up to about 1e4, a lower count, or extreme_exponents()."
+            f"d = {self.channel.d:g} is too large for {self.count} covariant vectors: rounding loses the "
+            "last ones. Use d up to about 1e4, a lower count, or Gram–Schmidt vectors."
         )

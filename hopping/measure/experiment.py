@@ -2,9 +2,12 @@
 
 import contextlib
 import dataclasses
+import inspect
 import math
+import traceback
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, ClassVar, Protocol, TypeVar, runtime_checkable
 
 import numpy as np
@@ -22,6 +25,7 @@ REPLICAS = 16  # enough for a standard error good to a fifth of itself
 REPLICA_COUNT = Number(int, 2, 1e5)
 _MAX_STORED_BINS = 10**8  # replicas × n: the histograms then take under 2 GB
 _LONGEST_DEFAULT_WARMUP_HOURS = 1.0
+_PACKAGE = str(Path(__file__).parent.parent)
 
 R = TypeVar("R", bound="Result")
 
@@ -49,6 +53,12 @@ def default_warmup(n: int) -> int:
     100000
     """
     return max(10_000, math.ceil(SIZE("n", n) ** 2.5))
+
+
+def _depth_in_package() -> int:
+    """The `stacklevel` at which a warning names the user's own line."""
+    files = [frame.f_code.co_filename for frame, _ in traceback.walk_stack(inspect.currentframe())]
+    return next((depth for depth, file in enumerate(files) if not file.startswith(_PACKAGE)), 1)
 
 
 @runtime_checkable
@@ -100,6 +110,9 @@ class Experiment:
             )
         return needed
 
+    def refuse_if_too_long(self, steps: int) -> None:
+        """A slow method may refuse a run of so many steps, warm-ups included."""
+
     def cautions(self, arrays: Arrays, warmup: int) -> list[str]:
         """Reasons to doubt the result. They come from the replicas' arrays, and so from the store too."""
         if "block_stretch" not in arrays:
@@ -130,6 +143,7 @@ class Experiment:
             )
         rounds = math.ceil(count / worker_count(execution))
         warmup = self.bearable_warmup(rounds) if warmup is None else Number(int, 0, 1e18)("warmup", warmup)
+        self.refuse_if_too_long(steps + count * warmup)
         each, left_over = divmod(steps, count)
         shares = [each + 1] * left_over + [each] * (count - left_over)
         with one_thread() if self.uses_blas else contextlib.nullcontext():
@@ -140,7 +154,7 @@ class Experiment:
         found.cautions = self.cautions(arrays, warmup)
         found.independent = not self.are_alike(arrays)
         for caution in found.cautions:
-            warnings.warn(caution, RunWarning, stacklevel=3)
+            warnings.warn(caution, RunWarning, stacklevel=_depth_in_package())
         return found
 
 
@@ -179,6 +193,9 @@ class Result:
         rows = self._rows()
         if self.escaped:
             rows.append(("note", f"{self.escaped} random starts escaped to infinity, and were drawn again"))
+        if "digits" in self.parameters:
+            digits = self.parameters["digits"]
+            rows.append(("note", f"found in {digits} digits, and checked in part against {2 * digits}"))
         rows += [("caution", caution) for caution in self.cautions]
         if not self.stationary:
             rows.append(("caution", "not stationary: the warm-up was shorter than the default"))

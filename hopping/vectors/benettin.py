@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import Protocol, TypeVar, runtime_checkable
 
 import numpy as np
 
@@ -20,9 +20,11 @@ _EARLY_LOSSES, _EARLY_RATE = 20, 10
 _MAX_ENTRIES = 2 * 10**7  # of a frame
 _CHUNK_SECONDS, _LONGEST_CHUNK = 0.2, 1 << 14  # Ctrl-C gets a turn between chunks; a gas logs each one
 
+T = TypeVar("T")
+
 
 class LostToRounding(ParameterError):
-    """Doubles cannot hold the last vectors of the frame."""
+    """The digits cannot hold the last vectors of the frame."""
 
 
 class FrameExperiment(Experiment):
@@ -40,6 +42,14 @@ class FrameExperiment(Experiment):
     def with_count(self, count: int) -> "FrameExperiment":
         """The same experiment with another number of vectors."""
         return type(self)(**vars(self) | {"count": count})
+
+    def doubles_will_do(self) -> bool:
+        """False where they would be wrong, although no vector need be seen to be lost."""
+        return True
+
+    def in_more_digits(self) -> "FrameExperiment | None":
+        """What to run instead if rounding wins, or None if the system has nothing."""
+        return None
 
     def sweep(self) -> float:
         """The steps in the unit of time of a rate of jumps."""
@@ -108,6 +118,18 @@ def check_count(count: int, dimension: int, n: int) -> None:
     Number(int, 1, most, why=f" for n = {n}, so that the vectors fit in memory")("count", count)
 
 
+def with_enough_digits(experiment: FrameExperiment, run: Callable[[FrameExperiment], T]) -> T:
+    """Run an experiment, and again in more digits for as long as rounding wins."""
+    while True:
+        try:
+            return run(experiment)
+        except LostToRounding:
+            finer = experiment.in_more_digits()
+            if finer is None:
+                raise
+            experiment = finer
+
+
 @runtime_checkable
 class HasSpectrum(Protocol):
     @property
@@ -115,8 +137,17 @@ class HasSpectrum(Protocol):
     def spectrum_experiment(self, count: int) -> FrameExperiment: ...
 
 
-def frame_experiment(system: HasSpectrum, count: int | None) -> FrameExperiment:
+def frame_experiment(system: HasSpectrum, count: int | None, covariant: bool = False) -> FrameExperiment:
     if not isinstance(system, HasSpectrum):
         raise ParameterError(f"system must be a Channel, a Box, a Map or a Flow; got {system!r}")
     size = system.dimension
-    return system.spectrum_experiment(size if count is None else Number(int, 1, size)("count", count))
+    experiment = system.spectrum_experiment(size if count is None else Number(int, 1, size)("count", count))
+    if experiment.doubles_will_do():
+        return experiment
+    finer = None if covariant else experiment.in_more_digits()
+    if finer is None:
+        raise ParameterError(
+            "covariant vectors are found only in doubles, whose rounding spoils them in so thin a gas; "
+            "use a lower d or count, or Gram–Schmidt vectors"
+        )
+    return finer

@@ -17,7 +17,7 @@ from ..runs.replica import Arrays, Schedule
 from .benettin import HasSpectrum
 from .carrier import Film
 from .gaps import CONVERGED
-from .sampling import sampling
+from .sampling import Sampling, sampling
 from .spectrum import Spectrum
 
 _MOST_HISTORY = 2**28  # numbers: 2 GB
@@ -95,7 +95,7 @@ def lyapunov_vectors(
     Raises
     ------
     ParameterError
-        If rounding would spoil the small exponents, as in a very thin gas.
+        If rounding would spoil the small exponents, and more digits are not offered or would take hours.
 
     Examples
     --------
@@ -112,7 +112,9 @@ def lyapunov_vectors(
         )
     is_whole = experiment.base.count == system.dimension
     result = partial(Vectors, last=system.dimension if is_whole else 0)
-    return experiment.run(result, steps, seed, warmup, replicas, execution)
+    return experiment.with_enough_digits(
+        lambda each: each.run(result, steps, seed, warmup, replicas, execution)
+    )
 
 
 class VectorHistory(tuple[np.ndarray, np.ndarray]):
@@ -128,6 +130,8 @@ class VectorHistory(tuple[np.ndarray, np.ndarray]):
     cautions: list[str]
     #: How many random starts of a map or a flow escaped to infinity, and were drawn again.
     escaped: int
+    #: The digits in which a very thin channel was followed, or None for doubles.
+    digits: int | None
 
     @property
     def states(self) -> np.ndarray:
@@ -162,6 +166,26 @@ class _Keeper:
 
     def arrays(self) -> Arrays:
         return self._kept
+
+
+def _history(
+    experiment: Sampling, samples: int, dimension: int, warmup: int | None, rng: np.random.Generator
+) -> VectorHistory:
+    warmup = experiment.bearable_warmup(1) if warmup is None else COUNT("warmup", warmup)
+    schedule = Schedule(warmup, samples * experiment.interval)
+    experiment.refuse_if_too_long(schedule.warmup + schedule.steps)
+    count = experiment.base.count
+    found = experiment.follow(rng, schedule, lambda _: _Keeper(samples, count, dimension), with_states=True)
+    as_one_replica = {name: np.asarray(array)[None] for name, array in found.items()}
+
+    history = VectorHistory((found["states"], found["vectors"]))
+    history.times = found["times"]
+    history.growth = found["growth"][1:]
+    history.converged = _converged(as_one_replica)
+    history.cautions = experiment.cautions(as_one_replica, warmup)
+    history.escaped = found.get("escaped", 0)
+    history.digits = experiment.parameters.get("digits")
+    return history
 
 
 @shared_arguments
@@ -201,22 +225,11 @@ def vector_history(
     ((5, 64), (5, 3, 64))
     """
     experiment = sampling(system, count, interval, covariant, lookahead)
-    count, dimension = experiment.base.count, system.dimension
-    most = _MOST_HISTORY // (dimension * (count + 1))
+    dimension = system.dimension
+    most = _MOST_HISTORY // (dimension * (experiment.base.count + 1))
     samples = Number(int, 1, most, why=", to fit in 2 GB")("samples", samples)
-    warmup = experiment.bearable_warmup(1) if warmup is None else COUNT("warmup", warmup)
-    schedule = Schedule(warmup, samples * experiment.interval)
-    found = experiment.follow(
-        generator(seed), schedule, lambda _: _Keeper(samples, count, dimension), with_states=True
-    )
-    as_one_replica = {name: np.asarray(array)[None] for name, array in found.items()}
-
-    history = VectorHistory((found["states"], found["vectors"]))
-    history.times = found["times"]
-    history.growth = found["growth"][1:]
-    history.converged = _converged(as_one_replica)
-    history.cautions = experiment.cautions(as_one_replica, warmup)
-    history.escaped = found.get("escaped", 0)
+    rng = generator(seed)
+    history = experiment.with_enough_digits(lambda each: _history(each, samples, dimension, warmup, rng))
     for caution in history.cautions:
         warnings.warn(caution, RunWarning, stacklevel=2)
     return history

@@ -5,7 +5,7 @@ import copy
 import dataclasses
 import math
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -14,7 +14,14 @@ from ..measure.experiment import Experiment
 from ..measure.history import Recorder, block_ends
 from ..parameters import SWITCH, Number, ParameterError
 from ..runs.replica import Arrays, Schedule
-from .benettin import Driver, FrameExperiment, HasSpectrum, LostToRounding, frame_experiment
+from .benettin import (
+    Driver,
+    FrameExperiment,
+    HasSpectrum,
+    LostToRounding,
+    frame_experiment,
+    with_enough_digits,
+)
 from .carrier import Carrier, Film, new_film, restart
 from .gaps import forward_doubts, gap_doubts, unconverged
 from .ginelli import Scout
@@ -23,6 +30,8 @@ from .shapes import Shapes
 _NUMBERS_IN_CACHE = 1 << 19
 _NUMBERS_HELD = 1 << 23  # of a film of covariant vectors: the longer it is, the less the scout has to do
 _OF_EACH_VECTOR = ("stretch", "block_stretch", "half_step", "doubt", "warmup_doubt")
+
+T = TypeVar("T")
 
 
 class Viewer(Protocol):
@@ -56,6 +65,17 @@ class Sampling(Experiment):
 
     def seconds_per_step(self) -> float:
         return self.base.seconds_per_step()
+
+    def bearable_warmup(self, rounds: int) -> int:
+        return self.base.bearable_warmup(rounds)
+
+    def refuse_if_too_long(self, steps: int) -> None:
+        self.base.refuse_if_too_long(steps)
+
+    def with_enough_digits(self, run: Callable[["Sampling"], T]) -> T:
+        if self.covariant:  # the backward pass has only doubles
+            return run(self)
+        return with_enough_digits(self.base, lambda base: run(dataclasses.replace(self, base=base)))
 
     def cautions(self, arrays: Arrays, warmup: int) -> list[str]:
         kind = "covariant" if self.covariant else "Gram–Schmidt"
@@ -180,7 +200,7 @@ def sampling(
     system: HasSpectrum, count: int | None, interval: int | None, covariant: bool, lookahead: int | None
 ) -> Sampling:
     """The experiment for the arguments that a user gave."""
-    base = frame_experiment(system, count)
+    base = frame_experiment(system, count, SWITCH("covariant", covariant))
     interval = base.interval() if interval is None else Number(int, 1, 1e9)("interval", interval)
     if not SWITCH("covariant", covariant):
         if lookahead is not None:

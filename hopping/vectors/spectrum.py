@@ -13,7 +13,7 @@ from ..measure.history import block_stretch
 from ..parameters import STEPS, ParameterError, renamed
 from ..runs.execute import Execution
 from ..runs.replica import Arrays
-from .benettin import HasSpectrum, frame_experiment
+from .benettin import HasSpectrum, frame_experiment, with_enough_digits
 
 # A sum of stretches that is 0, as for a gas or a flow's cycle, comes out of a finite run with either sign.
 # It counts as 0 within a few factors of e, but never within more than a small share of the largest stretch.
@@ -124,7 +124,8 @@ def lyapunov_spectrum(
 ) -> Spectrum:
     """The first ``count`` Lyapunov exponents of a system, or all of them, by Benettin's method.
 
-    The first two arguments also answer to ``channel`` and ``collisions``.
+    The first two arguments also answer to ``channel`` and ``collisions``. A channel that is too thin for
+    doubles goes on in more digits, at a millisecond or more a collision; ``parameters`` then has ``digits``.
 
     Parameters
     ----------
@@ -138,7 +139,7 @@ def lyapunov_spectrum(
     Raises
     ------
     ParameterError
-        If rounding would spoil the small exponents, as in a very thin gas.
+        If rounding would spoil the small exponents, and more digits are not offered or would take hours.
 
     Examples
     --------
@@ -150,4 +151,7 @@ def lyapunov_spectrum(
     experiment = frame_experiment(system, count)
     is_whole = experiment.count == system.dimension
     result = partial(Spectrum, last=system.dimension if is_whole else 0)
-    return experiment.run(result, STEPS("steps", steps), seed, warmup, replicas, execution)
+    steps = STEPS("steps", steps)
+    return with_enough_digits(
+        experiment, lambda each: each.run(result, steps, seed, warmup, replicas, execution)
+    )

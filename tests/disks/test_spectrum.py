@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from conftest import agrees
 
-from hopping import Channel, ParameterError, extreme_exponents, lyapunov_spectrum
+from hopping import Channel, ParameterError, Spectrum, extreme_exponents, lyapunov_spectrum, lyapunov_vectors
+from hopping.disks.spectrum import Exponents
 
 
 @pytest.mark.parametrize("channel", [Channel(5, 1), Channel(4, 0.01, 3.0), Channel(4, 1e3)], ids=str)
@@ -30,13 +31,15 @@ def test_extremes_pair_at_the_lowest_density():
 
 @pytest.mark.parametrize("d", [1e7, 1e20, 1e100])
 def test_noise_is_refused(d):
+    with pytest.raises(ParameterError, match="rounding.*hours"):
+        lyapunov_spectrum(Channel(200, d), 1000)
     with pytest.raises(ParameterError, match="rounding"):
-        lyapunov_spectrum(Channel(5, d), 1000)
+        lyapunov_vectors(Channel(5, d), 1000, covariant=True)
 
 
-def test_noise_is_refused_in_the_shortest_run_too():
+def test_doubles_notice_noise_in_the_shortest_run_too():
     with pytest.raises(ParameterError, match="rounding"):
-        lyapunov_spectrum(Channel(5, 1e20), 2, warmup=0)
+        Exponents(Channel(5, 1e20), 20).run(Spectrum, 2, 1, 0, None, {})
 
 
 def test_a_count_gives_the_first_exponents():
