@@ -55,7 +55,7 @@ def _unsettled(system: Definition, arrays: Arrays, warmup: int) -> list[str]:
         watched["the mean square of its rates"] = arrays["block_squared_values"], readings
     if _stability(arrays) < 0:  # it is coming to rest, and its exponents have no noise to hide in
         watched = {}
-    cure = "raise warmup"
+    cure = "raise warmup, or run for longer"
     if system.dt is not None:
         cure = f"if the flow should keep its energy, use a smaller dt than {system.dt:g}; otherwise {cure}"
     return unsettled(arrays, warmup, watched, cure)

@@ -206,6 +206,15 @@ class Term(NDArrayOperatorsMixin):
         result = self._on_each(ufunc, inputs)
         if out is None and where is True:
             return result
+        return self._into(out, result, where, name, is_in_place=bool(out) and out[0] is inputs[0])
+
+    def _into(self, out: Any, result: Any, where: object, name: str, is_in_place: bool) -> Any:
+        """Put a function's result where its `out` and `where` say."""
+        if is_in_place and isinstance(out[0], np.ndarray) and where is True:
+            if out[0].dtype != object:  # `a *= x`: the name is bound anew, and trace.py notices any other use
+                return result
+            out[0][...] = result
+            return out[0]
         if out is None or len(out) > 1 or type(out[0]) is not Term or not isinstance(result, Term):
             refuse(f"can give np.{name} out= and where= only for a value that it computed; assign the result")
         if out[0].is_condition and not result.is_condition:

@@ -1,6 +1,7 @@
 """The compiled rule is the user's rule: NumPy's values, and the derivative of those."""
 
 import functools
+import operator
 
 import numba
 import numpy as np
@@ -144,6 +145,8 @@ def capped(x):
     ("rule", "expected"),
     [
         (capped, 1.5),
+        (lambda x: operator.imul(np.array([x[0], 2 * x[0]]), x[0]).sum(), 0.27),
+        (lambda x: operator.imul(np.ones(1), x), 0.3),
         (lambda x: np.divide(1, x - 0.3, out=np.ones_like(x), where=x > 1), 1),
         (lambda x: np.add(x > 0.1, x > 0.2, dtype=float), 2),
         (lambda x: (x > 0.1) ** 2 + (x > 0.2), 2),
