@@ -118,7 +118,7 @@ class Experiment:
         if "block_stretch" not in arrays:
             return []
         free_time = {"the mean free time": (arrays["block_time"], arrays["block_steps"])}
-        return unsettled(arrays, warmup, free_time, "raise warmup")
+        return unsettled(arrays, warmup, free_time, "raise warmup, or run for longer")
 
     def are_alike(self, arrays: Arrays) -> bool:
         """Whether the replicas are copies of each other, whose scatter is no error bar."""

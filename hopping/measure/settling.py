@@ -31,6 +31,15 @@ def _means(sums: np.ndarray, weights: np.ndarray, parts: int) -> np.ndarray:
     return _merged(sums, parts) / _merged(weights, parts)[..., None]
 
 
+def _variance_from_steps(means: np.ndarray) -> np.ndarray:
+    """Of means[…, part, quantity], from the steps between parts, to which a drift adds little."""
+    return np.mean(np.diff(means, axis=-2) ** 2, axis=-2) / 2
+
+
+def _freedom_of_steps(parts: int) -> int:
+    return 2 * (parts - 1) // 3  # neighbouring steps share a term
+
+
 def _drift(means: np.ndarray, parts_are_independent: bool) -> np.ndarray:
     """The second half's mean minus the first's, for each quantity; 0 where that may be chance."""
     from scipy.special import stdtrit  # the quantile of Student's t; slow to import
@@ -40,15 +49,13 @@ def _drift(means: np.ndarray, parts_are_independent: bool) -> np.ndarray:
     change = changes.mean(axis=0)
 
     # Replicas that move in step have no scatter, so the error is also judged from their mean's ups and downs.
-    # Differences between neighbouring parts are used, since a steady drift hardly adds to those.
-    variance = np.mean(np.diff(means.mean(axis=0), axis=0) ** 2, axis=0) / 2
-    error = np.sqrt(4 * variance / parts)
+    error = np.sqrt(4 * _variance_from_steps(means.mean(axis=0)) / parts)
     if replicas > 1:
         error = np.maximum(error, changes.std(axis=0, ddof=1) / np.sqrt(replicas))
 
     freedom = replicas - 1
     if parts_are_independent:
-        freedom += 2 * (parts - 1) // 3  # neighbouring differences share a term
+        freedom += _freedom_of_steps(parts)
     if not freedom:
         return np.zeros(quantities)
     beyond_chance = np.abs(change) > error * stdtrit(freedom, 1 - _FALSE_ALARM / 2 / quantities)
@@ -63,8 +70,8 @@ def _disagree(means: np.ndarray) -> np.ndarray:
     if replicas < 2:
         return np.zeros(quantities, bool)
     between = parts * means.mean(axis=1).var(axis=0, ddof=1)
-    within = means.var(axis=1, ddof=1).mean(axis=0)
-    by_chance = fdtri(replicas - 1, replicas * (parts - 1), 1 - _FALSE_ALARM / quantities)
+    within = _variance_from_steps(means).mean(axis=0)
+    by_chance = fdtri(replicas - 1, replicas * _freedom_of_steps(parts), 1 - _FALSE_ALARM / quantities)
     return between > _CORRELATION_ALLOWANCE * by_chance * within
 
 

@@ -43,7 +43,7 @@ class FrameExperiment(Experiment):
         """The same experiment with another number of vectors."""
         return type(self)(**vars(self) | {"count": count})
 
-    def doubles_will_do(self) -> bool:
+    def doubles_will_do(self, covariant: bool) -> bool:
         """False where they would be wrong, although no vector need be seen to be lost."""
         return True
 
@@ -142,7 +142,7 @@ def frame_experiment(system: HasSpectrum, count: int | None, covariant: bool = F
         raise ParameterError(f"system must be a Channel, a Box, a Map or a Flow; got {system!r}")
     size = system.dimension
     experiment = system.spectrum_experiment(size if count is None else Number(int, 1, size)("count", count))
-    if experiment.doubles_will_do():
+    if experiment.doubles_will_do(covariant):
         return experiment
     finer = None if covariant else experiment.in_more_digits()
     if finer is None:

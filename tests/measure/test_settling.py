@@ -49,6 +49,10 @@ def test_the_command_gives_the_history():
     assert found["exponents_history"]["running"][-1] == pytest.approx(found["exponents"])
 
 
+def dying_chaos(x, y, z):
+    return 10 * (y - x), x * (23 - z) - y, x * y - 8 / 3 * z
+
+
 def synthetic(rng, replicas=16, drift=0.0, scatter=0.0, memory=0.0):
     """Blocks that each stretch by 100 ± 10, with the correlation `memory` between neighbours."""
     noise = rng.normal(size=(replicas, BLOCKS))
@@ -82,8 +86,9 @@ def test_each_fault_is_seen_and_named():
         (lambda: Flow(cases.double_pendulum, start=[3, 3, 0, 0]), 10**5, "dt"),
         (lambda: Flow(lambda x: -x * (x - 0.5) * (x - 3)), 10**5, "groups.* -7.5 to -1.5"),
         (lambda: Map(lambda x, t: cases.skew_tent(x, 0.3 - 0.2 * np.exp(-t / 3000))), 10**5, "warmup"),
+        (lambda: Flow(dying_chaos, start=[1, 1, 20], spread=10), 10**6, "has not settled"),
     ],
-    ids=["energy", "energy, short", "two attractors", "transient"],
+    ids=["energy", "energy, short", "two attractors", "transient", "chaos that dies"],
 )
 def test_an_unsettled_run_says_so(system, steps, message):
     with pytest.warns(RunWarning, match=message):
