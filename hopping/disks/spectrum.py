@@ -8,6 +8,7 @@ import numpy as np
 
 from ..machine.jit import Rows, kernel
 from ..parameters import Number
+from ..runs.replica import Arrays
 from ..vectors.benettin import FrameExperiment, check_count
 from ..vectors.carrier import Carrier
 from ..vectors.frame import Frame, factorisation_seconds, first_frame
@@ -16,10 +17,11 @@ from .digits import digits_needed
 from .events import right_of
 from .geometry import Geometry
 from .loop import Collision
-from .thin import ThinExponents, ring_jumps
+from .thin import ALWAYS_RUN, ThinExponents, ring_jumps
 from .trajectory import Trajectory
 
 _THINNEST_IN_DOUBLES = 1e6  # beyond, the rounding of a factorisation buries the foot of the pile
+_DEPTH_FOR_SHRINKING = 9.5  # digits; the last exponent is off by 0.1% at 8, 1% at 12, and 5% at 16
 _DIGITS_OF_ONE_VECTOR = 100  # a single vector has no such floor, only the range of its entries
 
 
@@ -72,11 +74,29 @@ class Exponents(FrameExperiment):
         frame = first_frame(self.channel.dimension, self.count, rng, sampled, covariant)
         return _Carrier(gas, _push, frame, 2, sampled)
 
-    def doubles_will_do(self) -> bool:
-        if self.channel.d <= _THINNEST_IN_DOUBLES:
-            return True
-        depth = math.sqrt(self.channel.n) * math.log10(self.channel.d)
-        return self.count == 1 and depth < _DIGITS_OF_ONE_VECTOR
+    def _depth(self) -> float:
+        """Of the pile, in digits."""
+        return math.sqrt(self.channel.n) * math.log10(self.channel.d)
+
+    def _spoils_the_last(self) -> bool:
+        has_shrinking_vectors = self.count > 2 * self.channel.n + 3
+        return has_shrinking_vectors and self._depth() > _DEPTH_FOR_SHRINKING
+
+    def doubles_will_do(self, covariant: bool) -> bool:
+        if self.channel.d > _THINNEST_IN_DOUBLES:
+            return self.count == 1 and self._depth() < _DIGITS_OF_ONE_VECTOR
+        digits_are_on_offer = self.channel.n <= ALWAYS_RUN and not covariant
+        return not (digits_are_on_offer and self._spoils_the_last())
+
+    def cautions(self, arrays: Arrays, warmup: int) -> list[str]:
+        found = super().cautions(arrays, warmup)
+        if self._spoils_the_last():
+            found.append(
+                f"at n = {self.channel.n} and d = {self.channel.d:g}, rounding may spoil the last exponents "
+                f"by several per cent, as pair_sums shows; use count={2 * self.channel.n}, since the others "
+                "are their negatives"
+            )
+        return found
 
     def in_more_digits(self) -> ThinExponents:
         return ThinExponents(

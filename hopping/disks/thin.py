@@ -17,7 +17,7 @@ from .geometry import Geometry
 from .trajectory import Trajectory
 
 _MOST_DOUBLINGS = 3
-_ALWAYS_RUN = 32  # disks; more are refused if they would take over an hour
+ALWAYS_RUN, _MOST_MINUTES = 32, 5  # more disks are refused if they would take longer
 _LONGEST_GAS_WARMUP = 10**7  # collisions of the fast simulator, which is about a second
 _SWEEPS_TO_SETTLE, _SHARE_OF_WARMUP = 40, 0.3  # the pile has its full roughness by 0.3 of the usual warm-up
 _CHECKED_SHARE, _CHECKED_SWEEPS = 0.02, (4, 32)  # of a replica, and the least and most; each costs about four
@@ -110,13 +110,15 @@ class ThinExponents(FrameExperiment):
         return 1e-4 + product * (100 + 2 * n + 20 * count + 4 * n * count**2 / between)
 
     def refuse_if_too_long(self, steps: int) -> None:
-        hours = steps * self.seconds_per_step() / 3600
-        if self.channel.n > _ALWAYS_RUN and hours > 1:
-            raise ParameterError(
-                f"n = {self.channel.n} at d = {self.channel.d:g} needs {self.digits} digits against "
-                f"rounding, and {steps:.3g} collisions with their warm-up would take about {hours:,.0f} "
-                f"hours. Use n up to {_ALWAYS_RUN}, fewer steps, replicas or vectors, or extreme_exponents()."
-            )
+        minutes = steps * self.seconds_per_step() / 60
+        if self.channel.n <= ALWAYS_RUN or minutes <= _MOST_MINUTES:
+            return
+        time = f"{minutes / 60:,.0f} hours" if minutes > 120 else f"{minutes:.0f} minutes"
+        raise ParameterError(
+            f"n = {self.channel.n} at d = {self.channel.d:g} needs {self.digits} digits against rounding, "
+            f"and {steps:.3g} collisions with their warm-up would take about {time}. Use n up to "
+            f"{ALWAYS_RUN}, fewer steps, replicas or vectors, or extreme_exponents()."
+        )
 
     def carrier(
         self, rng: np.random.Generator, sampled: bool = False, covariant: bool = False
