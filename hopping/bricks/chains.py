@@ -76,6 +76,7 @@ class _Network:
         self._tails = np.concatenate([tails, heads]).astype(np.int32)
         self._heads = np.concatenate([heads, tails]).astype(np.int32)
         self._edge_numbers = csr_array((np.arange(len(self._tails)), (self._tails, self._heads)))
+        self._edge_numbers.sort_indices()  # or older SciPy sorts the copy's alone
         self._graph = self._edge_numbers.astype(float)
         # Dijkstra's method takes no negative cost. Measured from each node's least cost so far, none is.
         on_entry_and_exit = np.column_stack([heights[1:] - 1, heights[1:]]).ravel()
