@@ -16,10 +16,10 @@ q9: {window: 4}
 q10: {disk_sizes: [64, 256], sphere_sizes: [64, 216], per_particle: 500, n: 64, packings: [1e-3, 0.3]}
 q11: {sizes: [32, 64], strips: [2.5, 8], collisions: 1e5}
 q12: {n: 16, packings: [1e-2, 1e-3, 1e-4, 1e-5], collisions: 4e4}
-q13: {sizes: [64, 96], steps: 6e5}
+q13: {sizes: [32, 48, 64, 96], steps: 6e5} # smaller rings of logistic maps can fall into a periodic pattern
 q13b: {grids: [24], duration: 1000}
-q14: {sizes: [64, 96], steps: 6e5, disk_sizes: [64, 256], sphere_sizes: [64, 216], per_particle: 500, channel_sizes: [25, 50], clock_side: 16}
-q15: {sizes: [64, 96], steps: 6e5, disk_sizes: [25, 50], drops: 2e6}
+q14: {sizes: [32, 48, 64, 96], steps: 6e5, disk_sizes: [64, 256], sphere_sizes: [64, 216], per_particle: 500, channel_sizes: [25, 50], clock_side: 16}
+q15: {sizes: [32, 48, 64, 96], steps: 6e5, disk_sizes: [25, 50], drops: 2e6}
 q16: {sizes: [32, 48], steps: 4e4}
 q17: {largest: 128, frames: 2e4, meetings: 4e6, memories: [0, 0.6]}
 q18: {disks: 12, sweeps: 100, box_samples: 2}
