@@ -220,7 +220,7 @@ def vector_history(
 
     Examples
     --------
-    >>> states, vectors = hopping.vector_history(hopping.Box(n=16), samples=5, interval=10, count=3)
+    >>> states, vectors = hopping.vector_history(hopping.Box(n=16), samples=5, count=3, warmup=10**4)
     >>> states.shape, vectors.shape
     ((5, 64), (5, 3, 64))
     """
