@@ -96,7 +96,7 @@ def test_the_grid_holds_real_runs(page, site):
 def test_the_vectors_are_the_packages(page, site):
     page.goto(site + "other-vectors.html")
     press(page, "index", "End")
-    _, vectors = hopping.vector_history(hopping.Channel(16, 3.0), 80, 8, count=29, warmup=16_000)
+    _, vectors = hopping.vector_history(hopping.Channel(16, 3.0), 80, 8, count=29, warmup=32_000)
     sideways = vectors[:, -1, 1::4] / abs(vectors[:, -1, 1::4]).max()
     red_minus_blue = page.locator(".moving canvas").evaluate(
         """(canvas) => Array.from({length: 80}, (_, t) => Array.from({length: 16}, (_, j) => {
