@@ -6,6 +6,7 @@ from typing import NamedTuple, Unpack
 import numpy as np
 
 from ..docstrings import shared_arguments
+from ..machine.draws import new_counter, pick_sites, uniform
 from ..machine.jit import inline, kernel, zeros
 from ..measure.estimates import Estimate
 from ..measure.experiment import Experiment
@@ -14,7 +15,6 @@ from ..measure.watcher import Watcher, lattice_places, new_watcher, observe
 from ..parameters import SIZE, SWITCH, Choice, Number, ParameterError, check_fields
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
-from .draws import new_counter, pick_sites, uniform
 from .pile import NOISE
 
 _PARTNERS = Choice(("neighbours", "random"))

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ..docstrings import shared_arguments
+from ..machine.draws import new_counter, pick_sites
 from ..machine.jit import Record, Rows, inline, kernel, zeros
 from ..measure.hops import OTHER, PAIR, TWO_PAIRS, Tally, new_tally, tally
 from ..measure.snapshot import snapshot
 from ..parameters import COUNT, SIZE, Number, ParameterError, generator
-from .draws import new_counter, pick_sites
 
 NOISE = Number(float, 0, 0.1)
 _CHUNK = 1 << 15  # drops per kernel call: the random numbers stay in cache

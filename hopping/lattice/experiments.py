@@ -10,7 +10,7 @@ import numpy as np
 from ..measure.experiment import Experiment
 from ..measure.history import Recorder
 from ..measure.jumps import measure_surface
-from ..measure.watcher import lattice_places, new_watcher
+from ..measure.watcher import NEVER, lattice_places, new_watcher
 from ..runs.replica import Arrays, Schedule
 from ..vectors.benettin import FrameExperiment, check_count
 from ..vectors.carrier import Carrier
@@ -19,7 +19,7 @@ from . import checks
 from .definition import Definition
 from .start import begin, first_to_survive
 from .switches import refuse_jumps
-from .trajectory import NEVER, Trajectory
+from .trajectory import Trajectory
 
 # The surface changes over a warm-up, so it is looked at 50 times in one, but not at under 400 steps.
 _LOOKS_IN_A_WARMUP, _FEWEST_STEPS_BETWEEN_LOOKS = 50, 400

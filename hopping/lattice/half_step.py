@@ -7,9 +7,10 @@ Runge–Kutta slowly drains a conservative flow, and with few variables the hist
 
 import numpy as np
 
+from ..measure.watcher import NEVER
 from ..runs.replica import Arrays
 from ..vectors.frame import new_frame
-from .trajectory import NEVER, Trajectory
+from .trajectory import Trajectory
 
 _BATCHES = 8  # of windows; their scatter gives the error, even of a single trajectory
 _SHORT_WINDOW, _WINDOW = 32, 128  # steps; in more, the two trajectories would drift apart

@@ -8,30 +8,44 @@ import math
 
 import numpy as np
 
-from ..machine.jit import exponent_of, inline, kernel, power_of_two, to_bits
+from ..machine.jit import exponent_of, inline, kernel, power_of_two, seldom, to_bits
 from ..measure.jumps import count_lattice_jump
 from ..measure.watcher import Watcher, observe
 from .loop import FIRST_POINT, MAP, NOW, Gauge, Layout, State, is_finite, read_gauge, step
 
 _WIDEST_STEP = 400  # in binary orders, from a site up to one that it reads; only a severed link gets there
-_STEPS_BETWEEN_RESCALINGS = 20  # of a flow, whose vector changes little in one
+_STEPS_BETWEEN_CHECKS = 20  # of a flow, whose vector changes little in one
+# A site's squared amplitude may stray so far from 1 before all are rescaled. Rescaling is exact, and this
+# leaves a single step nearly all the range of doubles.
+_STRAY = 2.0**40
 
 
 @inline
+def _find_levels(state: State, shape: Layout) -> bool:
+    """Also leaves each site's squared amplitude in a free buffer. Returns whether any has strayed."""
+    size, scales, levels = shape.size, state.scales, state.levels
+    vector, squares = state.buffers[NOW][shape.fields * size :], state.buffers[FIRST_POINT]
+    for i in range(size):
+        squares[i] = vector[i] * vector[i]
+    for field in range(1, shape.fields):
+        part = vector[field * size :]
+        for i in range(size):
+            squares[i] += part[i] * part[i]
+    strays = 0
+    for i in range(size):
+        levels[i] = (scales[i] << 21) + (to_bits(squares[i]) >> 32)
+        strays += not ((squares[i] > 1 / _STRAY) & (squares[i] < _STRAY))
+    return strays > 0
+
+
+@seldom
 def _rescale(state: State, shape: Layout) -> None:
     """Bring each site's part to about 1. Its neighbours then read it with the ratio of their scales."""
     size, scales = shape.size, state.scales
     vector = state.buffers[NOW][shape.fields * size :]
-    squares = factors = state.buffers[FIRST_POINT]  # free between steps
-    for i in range(size):
-        squares[i] = 0
-    for field in range(shape.fields):
-        part = vector[field * size :]
-        for i in range(size):
-            squares[i] += part[i] * part[i]
+    squares = factors = state.buffers[FIRST_POINT]
     for i in range(size):
         growth = exponent_of(squares[i]) >> 1
-        state.levels[i] = (scales[i] << 21) + (to_bits(squares[i]) >> 32)
         scales[i] += growth
         factors[i] = power_of_two(-growth)
     for field in range(shape.fields):
@@ -81,11 +95,12 @@ def advance(
         if progress.steps >= progress.next_gauging:
             read_gauge(state, shape, gauge)
         is_sampled = progress.steps % interval == 0
-        is_due = shape.method == MAP or progress.steps % _STEPS_BETWEEN_RESCALINGS == 0
+        is_due = shape.method == MAP or progress.steps % _STEPS_BETWEEN_CHECKS == 0
         if is_sampled or is_due or k == len(noise) - 1:
             if not is_finite(state.buffers[NOW]):
                 return False
-            _rescale(state, shape)
+            if _find_levels(state, shape):
+                _rescale(state, shape)
         if is_sampled:
             _follow_peak(state, shape)
         watcher.sums[0].wait -= 1

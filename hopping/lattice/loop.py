@@ -117,15 +117,16 @@ def _stage(state: State, shape: Layout, stage: int, base: int, target: int) -> N
 def _combine_slopes(buffers: np.ndarray) -> None:
     """The state plus the share of Runge–Kutta's first three slopes, recovered from the points they led to."""
     y, a, b, c = buffers[NOW], buffers[FIRST_POINT], buffers[SECOND_POINT], buffers[THIRD_POINT]
+    base = buffers[LAST_BASE]
     for k in range(len(y)):
-        buffers[LAST_BASE, k] = y[k] + ((a[k] - y[k]) + 2 * (b[k] - y[k]) + (c[k] - y[k])) * (1 / 3)
+        base[k] = y[k] + ((a[k] - y[k]) + 2 * (b[k] - y[k]) + (c[k] - y[k])) * (1 / 3)
 
 
 @kernel
 def step(state: State, shape: Layout, noise: np.ndarray) -> None:
     for k in range(len(noise)):
-        for site in range(len(state.sites)):
-            state.extra[k, np.uint64(state.sites[site])] = noise[k, site]
+        for site in range(0, len(state.sites), shape.side):  # a row at a time
+            copy(noise[k, site:], state.extra[k, state.sites[site] :][: shape.side])
         for place in range(len(state.halo)):
             state.extra[k, state.halo[place, 0]] = state.extra[k, state.halo[place, 1]]
     stages = len(state.steps)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ..machine.draws import fill_uniform, new_counter
 from ..machine.jit import zeros
 from ..measure.jumps import BINS
-from ..measure.watcher import new_watcher
+from ..measure.watcher import NEVER, new_watcher
 from ..parameters import ParameterError
 from ..runs.replica import Arrays
 from ..vectors.carrier import Film
@@ -12,7 +13,6 @@ from ..vectors.frame import Frame, new_frame, zero_matrix
 from . import frames, leading, loop
 from .definition import Definition
 
-NEVER = 2**62  # as a number of steps
 _UPDATES_IN_A_CHUNK, _SITE_STEPS_IN_A_CHUNK = 2**24, 2**20  # a fraction of a second, and of the memory
 _MIDDLING_NOISE = 0.5
 
@@ -71,9 +71,10 @@ class Trajectory:
         dt: float | None = None,
     ) -> None:
         self.system, self.side, self.dithered = system, system.side, dithered
-        self._rng, self._interval = rng, interval
+        self._interval = interval
         self.program = program = system.dithered if dithered and system.dithered else system.program
         self.dt = dt or system.dt or 1.0
+        self._counter = new_counter(rng) if program.noises else zeros(1, np.uint64)
         self.leading = frame is None
         self.frame = frame or new_frame(rng.normal(0, system.dimension**-0.5, (system.dimension, 1)))
         self.sites = np.arange(system.dimension).reshape(program.fields, -1)
@@ -134,7 +135,9 @@ class Trajectory:
         self.state.buffers[[loop.NOW, loop.CHECKPOINT]] = padded
 
     def noise(self, *counts: int) -> np.ndarray:
-        return self._rng.random((*counts, self.program.noises, self.system.n))
+        noise = np.empty((*counts, self.program.noises, self.system.n))
+        fill_uniform(self._counter, noise.ravel())
+        return noise
 
     def _require(self, is_finite: bool) -> None:
         if not is_finite and np.isfinite(self.frame.stretch).all():  # a dead vector has a refusal of its own

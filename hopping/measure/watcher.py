@@ -22,7 +22,7 @@ HARMONICS = (1, 2, 4, 8)  # each twice the last
 END_OF_BEAT, SAMPLE, SPECTRUM, START_OF_BEAT = 1, 2, 4, 8  # what a look is for: any sum of these
 _MOST_BEATS = 3  # for each sample
 _FAR = 1 / 16 + 1e-11  # a squared share of the side: just over a quarter, whatever the rounding
-_NEVER = 2**62
+NEVER = 2**62  # as a number of steps
 
 
 class Sums(Record):
@@ -62,7 +62,7 @@ def new_watcher(places: np.ndarray, period: int, beat: int = 0) -> Watcher:
     steps = sorted(purposes)
     waits = np.diff([*steps, period + steps[0]])
     sums = zeros(1, Sums)
-    sums["wait"], sums["gap"] = _NEVER, math.nan
+    sums["wait"], sums["gap"] = NEVER, math.nan
     return Watcher(
         sums=sums,
         timetable=np.column_stack([[purposes[step] for step in steps], waits]),
@@ -83,7 +83,7 @@ def start_watching(watcher: Watcher, steps: int) -> None:
 
 def stop_watching(watcher: Watcher) -> Arrays:
     sums = watcher.sums
-    sums["wait"][0] = _NEVER
+    sums["wait"][0] = NEVER
     found: Arrays = {name: sums[name][0] / sums["samples"][0] for name in ("width", "wave")}
     if np.any(watcher.timetable[:, 0] & START_OF_BEAT):
         found |= {"gaps": watcher.gaps, "harmonics": watcher.power / max(sums["spectra"][0], 1)}

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..machine.jit import inline, kernel, zeros
+from .jit import from_bits, inline, kernel, zeros
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
+_BITS_OF_ONE = 1023 << 52
 
 
 def new_counter(rng: np.random.Generator) -> np.ndarray:
@@ -18,6 +19,12 @@ def _word(state: np.uint64) -> np.uint64:
     word = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return word ^ (word >> np.uint64(31))
+
+
+@inline
+def _fraction(state: np.uint64) -> float:
+    """In [0, 1). The word's top bits are the digits of a double from 1 to 2, which needs no conversion."""
+    return from_bits(np.int64(_word(state) >> np.uint64(12)) + _BITS_OF_ONE) - 1
 
 
 @kernel
@@ -35,4 +42,19 @@ def pick_sites(counter: np.ndarray, n: int, sites: np.ndarray) -> None:
 def uniform(counter: np.ndarray) -> float:
     """A number in [0, 1)."""
     counter[0] += _STEP
-    return np.int64(_word(counter[0]) >> np.uint64(11)) * 2.0**-53
+    return _fraction(counter[0])
+
+
+@inline
+def below(counter: np.ndarray, n: int) -> int:
+    """A whole number from 0 to n − 1."""
+    return int(uniform(counter) * n)
+
+
+@kernel
+def fill_uniform(counter: np.ndarray, numbers: np.ndarray) -> None:
+    state = counter[0]
+    for i in range(len(numbers)):
+        state += _STEP
+        numbers[i] = _fraction(state)
+    counter[0] = state
