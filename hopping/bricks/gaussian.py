@@ -9,27 +9,47 @@ from ..docstrings import shared_arguments
 from ..machine.jit import kernel
 from ..measure.experiment import Experiment
 from ..measure.jumps import BINS, SurfaceRun, count_lattice_jump, measure_surface
-from ..measure.watcher import lattice_places, new_watcher, observe
+from ..measure.watcher import Watcher, lattice_places, new_watcher, observe
 from ..parameters import SWITCH, Number
 from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
 
 _STEP = 0.25  # in relaxation times of the shortest wave
-_PERIOD, _CHUNK = 150, 1 << 12  # steps for each sample, and between reports of progress
+_PERIOD, _CHUNK = 150, 1 << 14  # steps for each sample, and between reports of progress
+# The surface is drawn afresh after so many steps, which spares the wait for its longest wave. Each of the
+# watcher's beats ends a stretch, and so lies within it.
+_STRETCH = _PERIOD // 3
+_NUMBERS_IN_CACHE = 1 << 16
 
 
 @kernel
-def _relax(modes: np.ndarray, kept: np.ndarray, kicks: np.ndarray) -> None:
-    for step in range(1, len(modes)):
-        for k in range(len(kept)):
-            modes[step, k] = kept[k] * modes[step - 1, k] + kicks[k] * modes[step, k]
+def _relax(modes: np.ndarray, size: np.ndarray, kept: np.ndarray, kicks: np.ndarray) -> None:
+    """Turn white noise[stretch, step, wave] into waves, each of which is steady from its first step."""
+    for number in range(len(modes)):
+        stretch = modes[number]
+        for k in range(len(size)):
+            stretch[0, k] *= size[k]
+        for step in range(1, len(stretch)):
+            for k in range(len(size)):
+                stretch[step, k] = kept[k] * stretch[step - 1, k] + kicks[k] * stretch[step, k]
 
 
 @kernel
-def _count(jumps: np.ndarray, peaks: np.ndarray, n: int) -> None:
-    for step in range(1, len(peaks)):
-        if peaks[step] != peaks[step - 1]:
-            count_lattice_jump(jumps, peaks[step - 1], peaks[step], n, 1)
+def _watch(
+    film: np.ndarray, peaks: np.ndarray, jumps: np.ndarray, watcher: Watcher, first: int, count: int
+) -> None:
+    """Go through some steps of film[stretch, step, site]."""
+    sums, n = watcher.sums[0], len(watcher.heights)
+    for number in range(first, first + count):
+        stretch, step = divmod(number, _STRETCH)
+        old, new = peaks[stretch, step], peaks[stretch, step + 1]
+        if new != old:
+            count_lattice_jump(jumps, old, new, n, 1)
+        sums.wait -= 1
+        if not sums.wait:
+            for j in range(n):
+                watcher.heights[j] = film[stretch, step + 1, j]
+            observe(watcher)
 
 
 @dataclass(frozen=True)
@@ -42,32 +62,33 @@ class _Gaussian(Experiment):
     def warmup(self) -> int:
         return 0
 
+    def _film(self, rng: np.random.Generator) -> np.ndarray:
+        """Heights[stretch, step, site]."""
+        n = self.n
+        stiffness = np.sin(np.pi * np.arange(1, n // 2 + 1) / n) ** (1 + 2 * self.chi)
+        size = np.append(0, stiffness**-0.5)  # the mean height stays at 0
+        if n % 2 == 0:
+            size[-1] *= 2**0.5  # that wave has no imaginary part
+        stretches = max(1, _NUMBERS_IN_CACHE // (n * _STRETCH))
+        modes = rng.standard_normal((stretches, _STRETCH + 1, 2 * len(size))).view(complex)
+        kept = np.append(0, np.exp(-_STEP * stiffness))
+        _relax(modes, size, kept, kicks=size * np.sqrt(1 - kept**2))
+        return np.fft.irfft(modes, n, norm="ortho")
+
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         n, jumps = self.n, np.zeros(BINS + 1, int)
         watcher = new_watcher(lattice_places(n, 1), _PERIOD, beat=int(self.rivals))
-        stiffness = np.sin(np.pi * np.arange(1, n // 2 + 1) / n) ** (1 + 2 * self.chi)
-        size, kept = stiffness**-0.5, np.exp(-_STEP * stiffness)
-        size[-1] *= 2**0.5 if n % 2 == 0 else 1  # that wave has no imaginary part
-        kicks, latest = size * np.sqrt(1 - kept**2), size * 0j
-
-        def evolve(count: int) -> None:
-            # Every state drawn so is a steady one. Starting afresh spares the wait for the longest wave.
-            modes = rng.standard_normal((count + 1, 2 * len(size))).view(complex)
-            modes[0] = latest if count == 1 and latest.any() else size * modes[0]
-            _relax(modes, kept, kicks)
-            film = np.fft.irfft(np.hstack([np.zeros((count + 1, 1)), modes]), n, norm="ortho")
-            _count(jumps, film.argmax(axis=1), n)
-            latest[:], watcher.heights[:] = modes[-1], film[-1]
+        film, seen = self._film(rng), 0
 
         def advance(count: int) -> None:
-            wait = watcher.sums["wait"]
+            nonlocal film, seen
             while count:
-                steps = min(count, int(wait[0]))
-                evolve(steps)
+                if seen == len(film) * _STRETCH:
+                    film, seen = self._film(rng), 0
+                steps = min(count, len(film) * _STRETCH - seen)
+                _watch(film, film.argmax(axis=2), jumps, watcher, seen, steps)
+                seen += steps
                 count -= steps
-                wait -= steps
-                if not wait[0]:
-                    observe(watcher)
 
         arrays = measure_surface(jumps, watcher, advance, _CHUNK, schedule)
         return arrays | {"side": n, "step_length": 1}
