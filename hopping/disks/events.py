@@ -141,7 +141,7 @@ def reschedule(tree: np.ndarray, i: int, j: int, k: int, keys: tuple[float, floa
 
 
 @inline
-def _drift_to_now(left: Disk, right: Disk, box: Box) -> None:
+def drift_to_now(left: Disk, right: Disk, box: Box) -> None:
     u, w, time = right.vx - left.vx, right.vy - left.vy, box.now - max(left.last, right.last)
     left.gap, left.offset = left.gap + u * time, _wrap(left.offset + w * box.per_width * time)
 
@@ -149,8 +149,8 @@ def _drift_to_now(left: Disk, right: Disk, box: Box) -> None:
 @inline
 def bounce(outer_left: Disk, left: Disk, right: Disk, outer_right: Disk, box: Box) -> None:
     """The middle two of four disks touch at ``box.now``, and the left one gains the momentum σ (σ·Δp)."""
-    _drift_to_now(outer_left, left, box)
-    _drift_to_now(right, outer_right, box)
+    drift_to_now(outer_left, left, box)
+    drift_to_now(right, outer_right, box)
     # The normal is given a length away from 1, where doubles round unevenly and the energy would creep.
     nx, ny = left.sx * left.sx, left.sx * left.sy
     size = (nx * (right.vx - left.vx) + ny * (right.vy - left.vy)) / (nx * nx + ny * ny)
