@@ -24,7 +24,7 @@ def _word(state: np.uint64) -> np.uint64:
 @inline
 def _fraction(state: np.uint64) -> float:
     """In [0, 1). The word's top bits are the digits of a double from 1 to 2, which needs no conversion."""
-    return from_bits(np.int64(_word(state) >> np.uint64(12)) + _BITS_OF_ONE) - 1
+    return from_bits(int(_word(state) >> np.uint64(12)) + _BITS_OF_ONE) - 1
 
 
 @kernel

@@ -74,6 +74,21 @@ class Jumps:
     def _statistic(self, function: Callable[[np.ndarray], Any]) -> Estimate:
         return jackknife(lambda counts, duration: function(counts / duration), self._counts, self._duration)
 
+    def statistic(self, function: Callable[[np.ndarray], Any]) -> Estimate:
+        """Any function of the rates of jumps, with its standard error.
+
+        Parameters
+        ----------
+        function : callable
+            It takes the rate in each bin between the :attr:`edges`, and returns a number or an array.
+
+        Returns
+        -------
+        Estimate
+            Its value, with a jackknife error.
+        """
+        return self._statistic(lambda rates: function(rates[self._first : self._end]))
+
     def _edge(self, name: str, length: float) -> int:
         """The number of the edge that is nearest to a length."""
         octaves_away = np.abs(np.log2(self._edges / _LENGTH(name, length)))
