@@ -152,7 +152,16 @@ def gamma_scale() -> Any:
     return plt.cm.ScalarMappable(plt.Normalize(0, 0.5), GAMMA_COLOURS)
 
 
-def points(ax: Any, x: Any, y: Estimate, series: int = 0, label: str | None = None, **style: Any) -> None:
+def points(
+    ax: Any,
+    x: Any,
+    y: Estimate,
+    series: int = 0,
+    label: str | None = None,
+    *,
+    recorded: bool = False,
+    **style: Any,
+) -> None:
     """Draw estimates as open markers with error bars.
 
     Parameters
@@ -167,11 +176,36 @@ def points(ax: Any, x: Any, y: Estimate, series: int = 0, label: str | None = No
         Which colour and marker, from 0.
     label : str, optional
         For the legend.
+    recorded : bool
+        Whether they come from the record of a long run. Their markers are then filled.
     **style : object
         Passed on to ``errorbar``.
     """
     style = {"color": colour(series), "marker": MARKERS[series % len(MARKERS)], "ls": "none"} | style
-    ax.errorbar(x, y.value, y.error, label=label, markerfacecolor="none", elinewidth=1, **style)
+    fill = style["color"] if recorded else "none"
+    ax.errorbar(x, y.value, y.error, label=label, markerfacecolor=fill, elinewidth=1, **style)
+
+
+def rows(ax: Any, names: list[str], fresh: Estimate, recorded: Estimate | None = None) -> None:
+    """Draw one estimate in each named row, from the top down, and any recorded ones just below.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    names : list of str
+        The rows.
+    fresh : Estimate
+        One for each, from this build.
+    recorded : Estimate, optional
+        One for each, from the record of a long run.
+    """
+    places, shift = np.arange(len(names)), 0 if recorded is None else 0.17
+    ax.errorbar(fresh.value, places - shift, xerr=fresh.error, fmt="o", mfc="none", lw=1, label="this build")
+    if recorded is not None:
+        ax.errorbar(recorded.value, places + shift, xerr=recorded.error, fmt="^", lw=1, label="recorded")
+    ax.set_yticks(places, names)
+    ax.set_ylim(len(names) - 0.4, -0.6)
 
 
 def label_points(ax: Any, x: Any, y: Any, labels: list[str]) -> None:

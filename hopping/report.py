@@ -159,6 +159,22 @@ class Report:
                 break
         return names
 
+    def recorded(self) -> dict[str, dict[str, Any]]:
+        """The data of this notebook's long run, to draw beside its fresh ones.
+
+        ``PROFILE=deep`` writes that record. Other builds hand it over, unless a parameter was changed.
+
+        Returns
+        -------
+        dict
+            For each series that was given to :meth:`data`, its columns. It is empty if there is no record.
+        """
+        path = os.environ.get("HOPPING_RECORD")
+        by_series: dict[str, list[dict[str, Any]]] = {}
+        for row in json.loads(Path(path).read_bytes())["rows"] if path else ():
+            by_series.setdefault(row.pop("series"), []).append(row)
+        return {series: _columns(rows) for series, rows in by_series.items()}
+
     def widget(self, **data: object) -> None:
         """Keep the numbers that the book's moving version of a figure needs.
 
@@ -290,6 +306,14 @@ class Report:
         """
         _display(Table(["quantity", "value"], [(k.replace("_", " "), v) for k, v in values.items()]))
         self._note("values", {name: _stored(value) for name, value in values.items()})
+
+
+def _columns(rows: list[dict[str, Any]]) -> dict[str, Any]:
+    """Undoes `Report.data`: a column that has errors becomes an estimate."""
+    columns: dict[str, Any] = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    for name in [name for name in columns if f"{name}_error" in columns]:
+        columns[name] = Estimate(columns[name], columns.pop(f"{name}_error"))
+    return columns
 
 
 def _stored(value: object) -> dict[str, object]:

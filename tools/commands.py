@@ -6,6 +6,8 @@ import os
 import sys
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +18,7 @@ from . import folders
 from .folders import ROOT
 from .pages import provenance
 from .pages.scorecard import counted, score
-from .running import catalogue, overrides
+from .running import catalogue, overrides, records
 from .running.catalogue import find, notebooks, own_notebooks, show
 from .running.execute import execute, results_folder, seconds_taken
 from .running.notebook import Notebook
@@ -24,6 +26,7 @@ from .running.notebook import Notebook
 _NOTEBOOKS_AT_ONCE = 3  # the cores stay busy while one draws, and another waits for a run that it shares
 
 
+@cache
 def _profile(name: str) -> overrides.Overrides:
     files = {path.stem: path for path in (ROOT / "book" / "profiles").glob("[!.]*.yml")}
     if name not in files:
@@ -36,36 +39,80 @@ def _locked(folder: Path) -> AbstractContextManager[None]:
     return hold(folder / ".hopping.lock", "another build")
 
 
-def _run(jobs: dict[Notebook, dict[str, Any]], parent: Path) -> dict[str, tuple[Path, float]]:
-    """Each notebook's results folder and run time, for the given parameters."""
+@dataclass(frozen=True)
+class _Job:
+    notebook: Notebook
+    values: dict[str, Any]  # in place of its defaults
+    departures: dict[str, Any]
+    record: Path | None  # None if it takes none, or if the user has changed what it measures
+    writes_record: bool
 
-    injected = {notebook: notebook.injected(values) for notebook, values in jobs.items()}
-    places = {notebook: results_folder(notebook, injected[notebook], parent) for notebook in jobs}
-    known = {notebook: seconds_taken(folder) for notebook, folder in places.items()}
-    waiting = {notebook for notebook, seconds in known.items() if seconds is None}
+    @property
+    def record_shown(self) -> Path | None:
+        return self.record if self.record and self.record.exists() and not self.writes_record else None
 
-    def run(notebook: Notebook) -> tuple[Path, float]:
-        folder, seconds = places[notebook], known[notebook]
+
+def _job(notebook: Notebook, given: overrides.Overrides, profile_name: str) -> _Job:
+    """Checks the parameters, and tells the user's changes from the profile's."""
+    values = catalogue.following(notebook, given)
+    notebook.check_limits(values)
+    run = catalogue.departures(notebook, values)
+    by_profile = catalogue.following(notebook, _profile(profile_name), edits=False)
+    overridden = [name for name in run["changed"] if run["parameters"][name] != by_profile.get(name)]
+    writes_record = profile_name == records.PROFILE
+    if writes_record:  # only the profile's very own runs may replace a record
+        suits_record = not overridden and values.items() >= by_profile.items()
+    else:  # another seed measures the same things
+        suits_record = all(name.endswith("seed") for name in overridden)
+    has_record = suits_record and not run["edited"] and notebook.key in notebooks()
+    record = records.path_of(notebook) if has_record else None
+    job = _Job(notebook, values, run | {"overridden": overridden}, record, writes_record)
+    if job.record_shown:
+        records.read(job.record_shown)  # so that a damaged one is refused at once
+    return job
+
+
+def _run(jobs: list[_Job], parent: Path) -> dict[str, tuple[Path, float]]:
+    """Each notebook's results folder and run time."""
+    places, known = {}, {}
+    for job in jobs:
+        key, injected = job.notebook.key, job.notebook.injected(job.values)
+        places[key] = results_folder(job.notebook, injected, parent, job.record_shown)
+        known[key] = seconds_taken(places[key])
+    waiting = {key for key, seconds in known.items() if seconds is None}
+
+    def run(job: _Job) -> tuple[Path, float]:
+        notebook = job.notebook
+        folder, seconds = places[notebook.key], known[notebook.key]
         if seconds is None:
-            seconds = execute(notebook, injected[notebook], folder, strict=notebook.key in notebooks())
-            waiting.discard(notebook)
+            is_of_the_book = notebook.key in notebooks()
+            seconds = execute(
+                notebook, notebook.injected(job.values), folder, is_of_the_book, job.record_shown
+            )
+            waiting.discard(notebook.key)
             print(f"{notebook.name:<24}{seconds:6.1f} s   {len(waiting)} of {len(jobs)} left", flush=True)
+        if job.record and job.writes_record:
+            records.write(job.record, folder, job.departures["parameters"], provenance.versions())
         return folder, seconds
 
     # No `with`: a failure or Ctrl-C must not wait for the notebooks that are still running.
     pool = ThreadPoolExecutor(_NOTEBOOKS_AT_ONCE)
-    futures = {notebook.key: pool.submit(run, notebook) for notebook in jobs}
+    futures = {job.notebook.key: pool.submit(run, job) for job in jobs}
     for future in as_completed(futures.values()):
         future.result()
     return {key: future.result() for key, future in futures.items()}
 
 
-def _departures(notebook: Notebook, values: dict[str, Any], profile: overrides.Overrides) -> dict[str, Any]:
-    """How a run differs from the book's, and which of those changes are the user's and not the profile's."""
-    run = catalogue.departures(notebook, values)
-    by_profile = catalogue.following(notebook, profile, edits=False)
-    overridden = [name for name in run["changed"] if run["parameters"][name] != by_profile.get(name)]
-    return run | {"overridden": overridden}
+def _record(job: _Job, folder: Path) -> dict[str, Any] | None:
+    """What the pages need of a notebook's record. It is tested against the fresh runs if it was shown."""
+    if not (job.record and job.record.exists()):
+        return None
+    record = records.read(job.record)
+    rows = record.pop("rows")
+    test = records.compare(records.rows_of(folder), rows) if job.record_shown else None
+    for disagreement in test["disagreements"] if test else ():
+        print(f"{job.notebook.name} disagrees with its record on the {disagreement}.")
+    return record | {"test": test}
 
 
 def book(args: argparse.Namespace) -> None:
@@ -76,11 +123,8 @@ def book(args: argparse.Namespace) -> None:
     facts: dict[str, Any] = {"profile": args.profile, "notebooks": {}, "versions": provenance.versions()}
     facts["repository"] = provenance.repository(args.repository)
     given = {key: profile.get(key, {}) | users.get(key, {}) for key in notebooks()}
-    jobs = {notebook: catalogue.following(notebook, given) for notebook in notebooks().values()}
-    for notebook, values in jobs.items():
-        facts["notebooks"][notebook.key] = _departures(notebook, values, profile)
-        notebook.check_limits(values)
-    if args.parameters and not any(notebook.injected(users.get(notebook.key, {})) for notebook in jobs):
+    jobs = [_job(notebook, given, args.profile) for notebook in notebooks().values()]
+    if args.parameters and not any(each.injected(users.get(key, {})) for key, each in notebooks().items()):
         print(f"{args.parameters} holds no new value, so nothing was changed from the notebooks' own.")
     if own_notebooks():
         print("Left out, since no page shows them:", ", ".join(n.path.name for n in own_notebooks().values()))
@@ -88,8 +132,10 @@ def book(args: argparse.Namespace) -> None:
         folders.require_ours(args.build / name)
     with _locked(args.build):
         results = _run(jobs, args.build / "results")
-        for key, (folder, seconds) in results.items():
-            facts["notebooks"][key] |= _report(notebooks()[key], folder) | {"seconds": round(seconds, 1)}
+        for job in jobs:
+            folder, seconds = results[job.notebook.key]
+            run = {"seconds": round(seconds, 1), "record": _record(job, folder)}
+            facts["notebooks"][job.notebook.key] = job.departures | _report(job.notebook, folder) | run
         facts["scorecard"] = score(facts["notebooks"]) | {"profile": args.profile}
         used = {key: folder for key, (folder, _) in results.items()}
         rebuilt = build_site(args.build, used, facts)
@@ -118,12 +164,12 @@ def figure(args: argparse.Namespace) -> None:
     given = overrides.from_assignments(find(args.name), args.params)
     profile = _profile(args.profile)
     given = profile | {key: profile.get(key, {}) | values for key, values in given.items()}
-    jobs = {n: catalogue.following(n, given) for n in catalogue.family(find(args.name))}
-    for notebook, values in jobs.items():
-        notebook.check_limits(values)
+    jobs = [_job(notebook, given, args.profile) for notebook in catalogue.family(find(args.name))]
     args.build.mkdir(parents=True, exist_ok=True)
     with hold(args.build / ".hopping-figures.lock", "another `make figure`"):
         results = _run(jobs, args.build / "figures")
+    for job in jobs:
+        _record(job, results[job.notebook.key][0])  # which prints any disagreement
     for label, ending in {"picture": "png", "animation": "gif", "data": "csv", "notebook": "ipynb"}.items():
         for folder, _ in results.values():
             for path in sorted(folder.glob(f"*.{ending}")):

@@ -46,7 +46,8 @@ def repository(setting: str) -> dict[str, str] | None:
 
 def versions() -> dict[str, str]:
     commit = _git("rev-parse", "HEAD") or "unknown"
-    edited = ", with uncommitted changes" if _git("status", "--porcelain", "--untracked-files=no") else ""
+    changes = _git("status", "--porcelain", "--untracked-files=no", "--", ":!book/records")
+    edited = ", with uncommitted changes" if changes else ""
     return {
         "commit": commit + edited,
         "simulation code": code_version(

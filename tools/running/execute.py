@@ -24,12 +24,15 @@ def fingerprint(files: Iterable[Path], data: Any) -> str:
     return digest.hexdigest()[:12]
 
 
-def results_folder(notebook: Notebook, parameters: dict[str, Any], build: Path) -> Path:
+def results_folder(
+    notebook: Notebook, parameters: dict[str, Any], build: Path, record: Path | None = None
+) -> Path:
     """Named after all that the results depend on, so that whatever exists is up to date."""
     sources = [
         ROOT / "requirements.lock",
         *(ROOT / "tools" / "running" / name for name in ("jupyter.py", "startup.py")),
         *(ROOT / "hopping").rglob("*.py"),
+        *([record] if record else []),
     ]
     cells = [each.cells for each in (notebook, *leaders(notebook))]
     return build / f"{notebook.name}-{fingerprint(sources, [cells, parameters])}"
@@ -54,17 +57,19 @@ def seconds_taken(folder: Path) -> float | None:
     return None
 
 
-def execute(notebook: Notebook, parameters: dict[str, Any], folder: Path, strict: bool) -> float:
+def execute(
+    notebook: Notebook, parameters: dict[str, Any], folder: Path, strict: bool, record: Path | None
+) -> float:
     """Run the notebook into `folder`, which appears only when it is complete. Returns the time taken.
 
-    If `strict`, a warning that could mean a wrong number is an error.
+    If `strict`, a warning that could mean a wrong number is an error. A `record` is shown beside the runs.
     """
     from .jupyter import run  # slow to import, and results that exist do without
 
     partial = folder.with_name(f"{folder.name}.partial")
     folders.begin(partial)
     started = time.monotonic()
-    failure, warned = run(notebook.path, partial / notebook.path.name, parameters)
+    failure, warned = run(notebook.path, partial / notebook.path.name, parameters, record)
     notes = {f"{kind}: {text}": kind for kind, text in warned}
     serious = [note for note, kind in notes.items() if strict and kind not in _HARMLESS]
     if failure or serious:

@@ -30,9 +30,10 @@ for _about_how_it_was_saved in (DuplicateCellId, MissingIDFieldWarning):
     warnings.simplefilter("ignore", _about_how_it_was_saved)
 
 
-def _manager(private: Path, output: Path, cleanup: contextlib.ExitStack) -> type:
+def _manager(private: Path, output: Path, record: Path | None, cleanup: contextlib.ExitStack) -> type:
     settings = dict.fromkeys(("IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR"), str(private))
     settings |= {"HOPPING_OUTPUT": str(output.resolve()), "HOPPING_PROGRESS": "0"}
+    settings["HOPPING_RECORD"] = str(record or "")
     settings["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
     settings["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
     line = [sys.executable, "-m", "tools.running.startup", "-f", "{connection_file}"]
@@ -64,7 +65,9 @@ def _literal(path: Path) -> str:
     return os.path.relpath(path).replace("{", "{{").replace("}", "}}")
 
 
-def run(source: Path, executed: Path, parameters: dict[str, Any]) -> tuple[str | None, list[tuple[str, str]]]:
+def run(
+    source: Path, executed: Path, parameters: dict[str, Any], record: Path | None
+) -> tuple[str | None, list[tuple[str, str]]]:
     """Run a notebook. Returns its error or None, and its warnings by kind and text."""
     failure = None
     with stopping.cleanup() as cleanup:
@@ -81,7 +84,7 @@ def run(source: Path, executed: Path, parameters: dict[str, Any]) -> tuple[str |
                 start_timeout=_PATIENCE_SECONDS,
                 iopub_timeout=_PATIENCE_SECONDS,
                 shutdown_kernel="immediate",
-                kernel_manager_class=_manager(private, executed.parent, cleanup),
+                kernel_manager_class=_manager(private, executed.parent, record, cleanup),
             )
         except papermill.PapermillExecutionError as error:
             failure = f"{error.ename}: {error.evalue}"
