@@ -23,6 +23,7 @@ from hopping.disks.trajectory import Trajectory
 from hopping.lattice import checks
 from hopping.lattice.examples import EXAMPLES
 
+from . import interpreter
 from .baseline import Baseline
 
 Row = tuple[str, str, str, bool | None]  # work, measured, target, met
@@ -199,6 +200,11 @@ def sampling() -> Iterator[Row]:
         yield label, f"{ns[slow] / ns[fast]:,.1f}", f"≤ {limit:,}", ns[slow] <= limit * ns[fast]
 
 
+def outside_kernels() -> Iterator[Row]:
+    for label, share in interpreter.shares():
+        yield f"time outside the kernels, {label}", f"{share:.1%}", "≤ 3%", share <= 0.03
+
+
 def runs() -> Iterator[Row]:
     def on(workers: int) -> Callable[[int], object]:
         return lambda steps: hopping.simulate_disks(
@@ -268,7 +274,7 @@ def main() -> None:
     processor = models[0].partition(": ")[2] if models else platform.machine()
     print(f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| work | measured | target | met |\n|---|---|---|---|")
-    for group in (kernels, boxes, lattices, self_checks, sampling, runs, processes):
+    for group in (kernels, boxes, lattices, self_checks, sampling, outside_kernels, runs, processes):
         for *cells, met in group():
             print("|", " | ".join([*cells, "" if met is None else "yes" if met else "no"]), "|", flush=True)
 

@@ -11,7 +11,8 @@ from pathlib import Path
 RELEASE = "9d7c789"
 # Each is timed at two lengths, so that starting up and compiling cancel.
 _TIMED = """
-import time, hopping
+import time, warnings, hopping
+warnings.simplefilter("ignore")  # runs with no warm-up have not settled
 from hopping import Box, Channel, lattice_example
 def seconds(steps):
     started = time.perf_counter()
@@ -21,7 +22,8 @@ seconds(4)
 print((seconds(3 * {steps}) - seconds({steps})) / (2 * {steps}))
 """
 _HALF = """
-import resource, hopping
+import resource, warnings, hopping
+warnings.simplefilter("ignore")
 from hopping import Box, Channel
 hopping.lyapunov_spectrum({system}, 4000, count=2000, warmup=0, replicas=2, workers=1, store=False)
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20)
