@@ -127,3 +127,13 @@ def test_it_plays_and_survives_a_mangled_link(page, site):
         "1",
         "20",
     ]
+    expect(page.locator("#live-problem")).to_contain_text("no usable logd or seed")
+
+
+def test_a_bad_seed_is_refused_aloud_and_the_rates_are_on_a_laptops_screen(page, site):
+    page.set_viewport_size({"width": 1440, "height": 900})
+    page.goto(site + "live.html")
+    box = page.locator("#live-rates").bounding_box()
+    assert box["y"] + box["height"] <= 900
+    page.fill("#live-seed", "-3")
+    expect(page.locator("#live-problem")).to_contain_text("seed must be")

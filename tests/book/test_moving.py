@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 import hopping
 
@@ -20,7 +21,9 @@ def press(page, control, key):
     page.wait_for_selector(".moving .stage canvas")
 
 
-@pytest.mark.parametrize("name", ["bricks", "theory", "hop-rates", "other-vectors"])
+@pytest.mark.parametrize(
+    "name", ["localization", "bricks", "one-law", "chains", "theory", "hop-rates", "other-vectors"]
+)
 def test_each_starts_still_moves_by_keyboard_and_goes_back(page, site, name):
     fetched = []
     page.on("request", lambda request: fetched.append(request.url))
@@ -29,48 +32,38 @@ def test_each_starts_still_moves_by_keyboard_and_goes_back(page, site, name):
     slider.scroll_into_view_if_needed()
     still.wait_for()
     assert not [url for url in fetched if "widget.json" in url or "uPlot" in url]
-    slider.press("ArrowRight")
+    caption = page.locator("figure:has(.moving) figcaption")
+    slider.press("Space" if name == "bricks" else "ArrowRight")
     canvas = page.wait_for_selector(".moving .stage canvas")
     assert not still.is_visible() and page.evaluate("document.documentElement.scrollWidth") <= 375
+    assert not caption.is_visible() and page.inner_text(".moving .hint")
     last = page.locator(".moving .stage canvas").last
     light = last.evaluate("canvas => canvas.toDataURL()")
     page.evaluate("document.documentElement.dataset.theme = 'dark'")
     page.wait_for_function("([c, old]) => c.toDataURL() !== old", arg=[last.element_handle(), light])
     page.evaluate("document.documentElement.dataset.theme = 'light'")
     page.get_by_role("button", name="Back to the still figure").press("Enter")
-    assert still.is_visible() and not canvas.is_visible()
+    assert still.is_visible() and caption.is_visible() and not canvas.is_visible()
 
 
 def test_without_scripts_the_still_figure_stays(browser, site):
     with browser.new_context(java_script_enabled=False) as context:
         (page := context.new_page()).goto(site + "bricks.html")
-        assert page.locator("#fig04 img:visible").count() == 1 and not page.locator(".moving *").count()
+        assert page.locator("#opening img:visible").count() == 1 and not page.locator(".moving *").count()
 
 
-def test_the_pile_is_the_packages(page, site):
-    page.goto(site + "bricks.html")
-    sites, pile, counts = np.random.default_rng(1).integers(0, 15, 3000).tolist(), hopping.Pile(15), [0] * 8
-    found = page.evaluate(
-        """async (sites) => {
-          const pile = new (await import("./live/figure-pile.js")).Pile(15);
-          sites.forEach((site) => pile.drop(site));
-          return pile;
-        }""",
-        sites,
-    )
-    top = []
-    for place in sites:
-        pile.drop([place])
-        before, top = top, list(pile.top_sites)
-        case, hop = hopping.classify(before, top, 15)
-        if case != "unclassified":
-            counts[abs(hop)] += 1
-    assert (found["heights"], found["counts"]) == (pile.heights.tolist(), counts) and min(counts) > 0
+def test_the_controls_start_at_the_stills_values(page, site):
+    for name, texts in {"hop-rates": ["N = 50", "d = 1,000"], "theory": ["ΔK = 2", "N = 75"]}.items():
+        page.goto(f"{site}{name}.html")
+        expect(page.locator(".moving label")).to_contain_text(texts)
 
-    page.get_by_role("button", name="Drop one").click()
-    page.get_by_text("Bricks: 1.").wait_for()
-    page.get_by_role("button", name="Pour").click()
-    page.wait_for_function(f"{PLOTTED}[1][0] > 5")
+
+def test_an_animation_plays_only_when_asked(page, site):
+    page.goto(site + "jumps.html")
+    still, film = page.locator("#q9 img.only-light"), page.locator("#q9 .film img")
+    assert still.is_visible() and not film.is_visible()
+    page.locator("#q9").get_by_role("switch").press("Space")
+    assert film.is_visible() and not still.is_visible()
 
 
 def test_the_theory_is_the_packages(page, site, quick_book):

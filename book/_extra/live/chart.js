@@ -1,6 +1,5 @@
 // Hop rates on logarithmic axes, drawn by uPlot. The build copies that library here from its Python package.
 
-export const [BLUE, ORANGE] = ["#2f8fd0", "#d55e00"];
 let loading = null;
 
 export function loadLibrary() {
@@ -44,5 +43,4 @@ export function logChart(place, { label, longest, range, series }) {
   };
 }
 
-export const distances = (count) => Array.from({ length: count }, (_, k) => k + 1);
 export const ascending = (values) => [...values].sort((a, b) => a - b);

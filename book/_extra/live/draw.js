@@ -1,33 +1,9 @@
 // The four pictures of the live chapter.
 
 import { HISTORY } from "./experiment.js";
+import { ORANGE, SKY, brick, circle, prepare, rgb, shade } from "./pen.js";
 
 export const TO_SCALE_UP_TO = 1; // at larger d the disks would be too small to see
-
-const [SKY, ORANGE] = ["#56b4e9", "#d55e00"];
-const RAMP = [[0, 46, 106], [124, 123, 120], [254, 232, 56]]; // the figures' blue, grey and yellow
-
-function shade(gamma) {
-  const position = Math.min(gamma / 0.5, 0.999) * 2;
-  const i = Math.floor(position);
-  return RAMP[i].map((low, channel) => low + (RAMP[i + 1][channel] - low) * (position - i));
-}
-
-export function prepare(canvas) {
-  const { clientWidth: width, clientHeight: height } = canvas;
-  const ratio = Math.min(window.devicePixelRatio, 2);
-  [canvas.width, canvas.height] = [width * ratio, height * ratio];
-  const pen = canvas.getContext("2d");
-  pen.scale(ratio, ratio);
-  pen.font = "13px sans-serif";
-  pen.fillStyle = pen.strokeStyle = getComputedStyle(canvas).color;
-  return { pen, width, height };
-}
-
-function circle(pen, x, y, radius) {
-  pen.beginPath();
-  pen.arc(x, y, radius, 0, 2 * Math.PI);
-}
 
 export function drawChannel(canvas, { gamma, positions, sites }, { n, d }) {
   const { pen, width, height } = prepare(canvas);
@@ -41,10 +17,9 @@ export function drawChannel(canvas, { gamma, positions, sites }, { n, d }) {
   pen.rect(0, top, width, across);
   pen.clip();
   gamma.forEach((share, j) => {
-    pen.fillStyle = `rgb(${shade(share).join(" ")})`;
     for (const image of toScale ? [-1, 0, 1] : [0]) {
-      circle(pen, x(j), top + across * (image + (toScale ? positions[j].y : 0.5)), across / 2);
-      pen.fill();
+      const y = top + across * (image + (toScale ? positions[j].y : 0.5));
+      circle(pen, [x(j), y], across / 2, { fillStyle: rgb(shade(share)) });
     }
   });
 }
@@ -60,7 +35,8 @@ export function drawMap(canvas, { history, steps }, { n }) {
   canvas.getContext("2d").putImageData(image, 0, 0);
 }
 
-export function drawPile(canvas, { heights, bricks }, { n }, layers = 24) {
+export function drawPile(canvas, { heights, bricks }, { n }) {
+  const layers = 24;
   const { pen, width, height } = prepare(canvas);
   const highest = Math.max(...heights);
   const [cell, layer] = [width / n, height / layers];
@@ -70,9 +46,7 @@ export function drawPile(canvas, { heights, bricks }, { n }, layers = 24) {
   pen.globalAlpha = 1;
   for (const { site, top } of bricks) {
     pen.fillStyle = top === highest ? ORANGE : SKY;
-    for (const left of site === n - 1 ? [site, -1] : [site]) {
-      pen.fillRect(left * cell + 0.5, (highest - top) * layer + 0.5, 2 * cell - 1, layer - 1);
-    }
+    brick(pen, site, n, (highest - top) * layer, cell, layer);
   }
 }
 
@@ -91,11 +65,7 @@ export function drawRates(canvas, { rates }, { n }, curve) {
   pen.beginPath();
   curve?.rates.forEach((rate, i) => rate > 0 && pen.lineTo(x(i + 1), y(rate)));
   pen.stroke();
-  pen.strokeStyle = ORANGE;
-  pen.lineWidth = 2;
   rates?.forEach((rate, h) => {
-    if (h === 0 || y(rate) > bottom) return;
-    circle(pen, x(h), y(rate), 3.5);
-    pen.stroke();
+    if (h > 0 && y(rate) <= bottom) circle(pen, [x(h), y(rate)], 3.5, { strokeStyle: ORANGE, lineWidth: 2 });
   });
 }

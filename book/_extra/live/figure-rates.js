@@ -1,10 +1,11 @@
 // Figure 3 through a grid of runs.
 
-import { BLUE, ascending, distances, dots, loadLibrary, logChart } from "./chart.js";
+import { ascending, dots, loadLibrary, logChart } from "./chart.js";
+import { BLUE, range } from "./pen.js";
 
-export function controls(panel, { grid_sizes: sizes, grid_dilutions: dilutions }) {
-  panel.slider("n", ascending(sizes), sizes.length >> 1, (n) => `Disks: N = ${n}`);
-  panel.slider("d", ascending(dilutions), dilutions.length >> 1, (d) => `Dilution: d = ${d.toLocaleString("en")}`);
+export function controls(panel, { grid_sizes: sizes, grid_dilutions: dilutions, still }) {
+  panel.slider("n", ascending(sizes), still.sizes[(still.sizes.length - 1) >> 1], (n) => `Disks: N = ${n}`);
+  panel.slider("d", ascending(dilutions), still.d, (d) => `Dilution: d = ${d.toLocaleString("en")}`);
 }
 
 export async function start(panel, data) {
@@ -17,8 +18,8 @@ export async function start(panel, data) {
   return () => {
     const { n, d } = panel.values;
     const [{ rates, errors }, usual] = [dilutions.indexOf(d), middle].map((k) => curves[sizes.indexOf(n)][k]);
-    plot(distances(rates.length), usual.rates, rates);
+    plot(range(1, rates.length), usual.rates, rates);
     const second = `${rates[1].toFixed(3)} ± ${errors[1].toFixed(3)}`;
-    panel.status.textContent = `Circles: a run with these settings, in which P(2)/P(1) = ${second}. Line: the same N at d = ${dilutions[middle].toLocaleString("en")}.`;
+    panel.say(`Circles: a run with these settings, in which P(2)/P(1) = ${second}. Line: the same N at d = ${dilutions[middle].toLocaleString("en")}.`);
   };
 }

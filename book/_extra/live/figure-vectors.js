@@ -1,7 +1,6 @@
 // Each growing vector of a channel in space and time.
 
-import { distances } from "./chart.js";
-import { prepare } from "./draw.js";
+import { prepare, range, rgb } from "./pen.js";
 
 const [RED, WHITE, BLUE] = [[178, 24, 43], [247, 247, 247], [33, 102, 172]];
 
@@ -12,17 +11,17 @@ function colour(value) {
 
 export function controls(panel, { channel_disks: disks }) {
   const count = 2 * disks - 3;
-  panel.slider("index", distances(count), 0, (k) => `Vector ${k} of ${count}`);
-  panel.slider("shown", ["sideways", "size"], 0, (shown) => `Colour: ${shown === "size" ? "each disk's amplitude" : "sideways shift"}`);
+  panel.slider("index", range(1, count), 1, (k) => `Vector ${k} of ${count}`);
+  panel.toggle("size", false, "Colour by size, and not by sideways shift");
 }
 
 export async function start(panel, data) {
   const pictures = await data();
   const canvas = panel.add("canvas", "The chosen vector, with time running to the right and the disks upwards.");
   return () => {
-    const { index, shown } = panel.values;
+    const { index, size } = panel.values;
     const { pen, width, height } = prepare(canvas);
-    const samples = pictures[shown][index - 1];
+    const samples = pictures[size ? "size" : "sideways"][index - 1];
     const [across, up] = [(width - 22) / samples.length, (height - 22) / samples[0].length];
     pen.textAlign = "center";
     pen.fillText("time →", width / 2, height - 5);
@@ -30,9 +29,9 @@ export async function start(panel, data) {
     pen.fillText("disk →", -height / 2, 14);
     pen.rotate(Math.PI / 2);
     samples.forEach((sample, t) => sample.forEach((value, j) => {
-      pen.fillStyle = `rgb(${colour(value).join(" ")})`;
+      pen.fillStyle = rgb(colour(value));
       pen.fillRect(22 + t * across, height - 22 - (j + 1) * up, across + 0.5, up + 0.5);
     }));
-    panel.status.textContent = `In this stretch, vector ${index} is about ${Math.round(pictures.widths[index - 1])} disks wide, of ${samples[0].length}.`;
+    panel.say(`In this stretch, vector ${index} is about ${Math.round(pictures.widths[index - 1])} disks wide, of ${samples[0].length}.`);
   };
 }

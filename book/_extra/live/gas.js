@@ -1,26 +1,16 @@
 // The disks and their tangent vector, as in hopping/disks but plainly: every step visits every disk.
 // One shared normalisation is enough at the sizes and densities that the page offers.
 
+import { generator } from "./random.js";
+
 export const WIDTH = 2 * (1 + 1e-6);
 
 const wrap = (y) => y - WIDTH * Math.round(y / WIDTH);
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
-// Marsaglia's xorshift on 32 bits; it only has to choose a starting state.
-function generator(seed) {
-  let state = Math.imul(seed + 1, 2654435761) | 0 || 1;
-  return () => {
-    state ^= state << 13;
-    state ^= state >>> 17;
-    state ^= state << 5;
-    return (state >>> 0) / 2 ** 32;
-  };
-}
-
 export function randomState(n, d, seed) {
-  const uniform = generator(seed);
+  const { uniform, gaussian } = generator(seed);
   const draw = (sample) => Array.from({ length: n }, sample);
-  const gaussian = () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
   const centred = (values) => values.map((value) => value - sum(values) / n);
   const [vx, vy] = [centred(draw(gaussian)), centred(draw(gaussian))];
   const scale = Math.sqrt((2 * n) / sum([...vx, ...vy].map((v) => v * v)));

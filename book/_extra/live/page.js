@@ -1,12 +1,13 @@
 // Connects the live chapter's controls, its worker and its pictures.
 
 import { TO_SCALE_UP_TO, drawChannel, drawMap, drawPile, drawRates } from "./draw.js";
+import { stillness } from "./panel.js";
 
 const element = (name) => document.getElementById(`live-${name}`);
 const inputs = Object.fromEntries(["n", "logd", "threshold", "seed", "speed"].map((name) => [name, element(name)]));
 const curves = JSON.parse(document.getElementById("book-curves").dataset.curves);
 const worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" });
-const stillness = window.matchMedia("(prefers-reduced-motion: reduce)");
+const SEED_RULE = "The seed must be a whole number from 0 to 1,000,000,000. The gas has not been changed.";
 
 let shown; // the latest snapshot
 let running; // the settings that the worker has
@@ -85,11 +86,12 @@ function updateLink() {
 }
 
 function restart() {
+  element("problem").textContent = inputs.seed.checkValidity() ? "" : SEED_RULE;
   if (!inputs.seed.checkValidity()) return;
   const [n, logd, threshold, seed] = Object.values(inputs).map((input) => Number(input.value));
   const d = 10 ** logd;
   element("n-value").textContent = n;
-  element("logd-value").textContent = `Density ${(Math.PI / 4 / (1 + d)).toPrecision(2)} (d = ${rounded(d)})`;
+  element("logd-value").textContent = `Dilution: d = ${rounded(d)}`;
   inputs.logd.setAttribute("aria-valuetext", element("logd-value").textContent);
   element("threshold-value").textContent = threshold;
   [wanted, owed] = [{ n, d, threshold, seed }, 0];
@@ -98,13 +100,16 @@ function restart() {
 }
 
 const query = new URLSearchParams(window.location.search);
+const ignored = [];
 for (const [name, input] of Object.entries(inputs)) {
   const fallback = input.value;
   input.value = query.get(name) ?? fallback; // a slider clamps what it is given
-  if (!input.value || !input.checkValidity() || Number.isNaN(Number(query.get(name)))) input.value = fallback;
+  if (!input.value || !input.checkValidity() || Number.isNaN(Number(query.get(name)))) {
+    input.value = fallback;
+    ignored.push(name);
+  }
   input.addEventListener("input", name === "speed" ? updateLink : restart);
 }
-inputs.seed.addEventListener("change", () => inputs.seed.reportValidity());
 element("play").addEventListener("click", () => setPlaying(!playing));
 element("step").addEventListener("click", () => {
   const pending = playing ? 0 : Math.floor(owed);
@@ -118,4 +123,5 @@ new MutationObserver(draw).observe(document.documentElement, { attributeFilter: 
 
 setPlaying(!stillness.matches);
 restart();
+if (ignored.length) element("problem").textContent = `The link had no usable ${ignored.join(" or ")}, so the usual stands in.`;
 requestAnimationFrame(frame);
