@@ -151,6 +151,12 @@ literature:
   # Where the widths of a thin channel bend, as a share of N. Taniguchi and Morriss, nlin/0502032.
   bend: {index / N: [0.432]}
 
+# How closely each can be trusted. Of Kuramoto–Sivashinsky we ask only for two decimals.
+literature_precision:
+  disks: {relative: 0.01}
+  widths: {relative: 0.03}
+  kuramoto-sivashinsky: {absolute: 0.01}
+
 # Where those stand in our tables: a column's heading, the entry above, and the place in its list.
 literature_columns:
   q8 table: {λ₁: [disks, 0], entropy / N: [disks, 1], least positive: [disks, 2]}

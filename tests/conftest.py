@@ -80,7 +80,9 @@ def browser():
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("no Chromium: install it (`apt install chromium`), or set CHROMIUM to its path")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        # No other host can be reached. Routing each request through Python would be far slower.
+        only_here = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        yield playwright.chromium.launch(executable_path=path, args=[only_here])
 
 
 @pytest.fixture(scope="session")
@@ -88,6 +90,9 @@ def site(browser, quick_book):
     """The quick book's address, under a sub-path."""
 
     class Quiet(SimpleHTTPRequestHandler):
+        protocol_version = "HTTP/1.1"  # which keeps a connection open
+        disable_nagle_algorithm = True
+
         def log_message(self, *_):
             pass
 
@@ -102,11 +107,11 @@ def page(browser, site):
     """A phone-sized page. Any error, missing file or request outside the site fails the test."""
     context, problems = browser.new_context(viewport={"width": 375, "height": 700}), []
 
-    def refuse(route):
-        problems.append(f"outside the site: {route.request.url}")
-        route.abort()
+    def check(request):
+        if not request.url.startswith((site, "data:", "blob:")):
+            problems.append(f"outside the site: {request.url}")
 
-    context.route(lambda url: not url.startswith(site), refuse)
+    context.on("request", check)
     page = context.new_page()
     page.on("pageerror", lambda error: problems.append(f"{page.url}: {error}"))
     page.on("response", lambda response: response.status >= 400 and problems.append(response.url))

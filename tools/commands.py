@@ -155,7 +155,12 @@ def _report(notebook: Notebook, folder: Path) -> dict[str, Any]:
     shown = json.loads(path.read_bytes()) if path.exists() else {"figures": {}, "tables": {}, "values": {}}
     meanings = {name: parameter.meaning for name, parameter in notebook.parameters.items()}
     code = "\n\n".join(source for role, source in notebook.cells if role not in ("markdown", "raw"))
-    return shown | {"name": notebook.name, "meanings": meanings, "code": code}
+    return shown | {
+        "name": notebook.name,
+        "meanings": meanings,
+        "code": code,
+        "opening": notebook.cells[0][1],
+    }
 
 
 def figure(args: argparse.Namespace) -> None:

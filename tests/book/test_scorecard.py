@@ -1,6 +1,6 @@
 import pytest
 
-from tools.pages import numbers
+from tools.pages import numbers, published
 from tools.pages.scorecard import judge, read_paper
 
 MEASURED = [claim for claim in read_paper()["claims"] if "kind" not in claim]
@@ -44,7 +44,11 @@ def test_every_measured_claim_can_fail(claim):
         (20979999, 0, False, "2.1×10⁷"),
         (10**8, 0, False, "10⁸"),
         (1600, 0, False, "1,600"),
-        (0.1540, 0.0017, True, "15.4 ± 0.2%"),
+        (0.1540, 0.0017, True, "15%"),
+        (0.996, 0.0001, True, "99.6%"),
+        (0.82912, 0, False, "0.83"),
+        (26.645, 0.009, False, "27"),
+        (1.42, 0.17, False, "1.42 ± 0.17"),
         (3.98412, 0.0002, False, "3.98"),
         (-5.1e-6, 3e-7, False, "(−5.1 ± 0.3)×10⁻⁶"),
         (0.003, 0.05, False, "0.00 ± 0.05"),
@@ -61,3 +65,13 @@ def test_like_quantities_are_written_alike():
     written = [text.replace("\xa0", " ") for text in numbers.column(cells)]
     assert written == ["13.441 ± 0.008", "51.80 ± 0.11", "0.332 ± 0.006"]
     assert numbers.exact([64, 128, 256]) == "64, 128 and 256"
+
+
+def test_small_counts_are_words():
+    assert [numbers.in_words(count) for count in (0, 2, 12, 13)] == ["none", "two", "twelve", "13"]
+
+
+@pytest.mark.parametrize(("ours", "misses"), [(3.36, 0), (3.40, 1)])
+def test_a_published_value_is_missed_beyond_its_precision_and_our_errors(ours, misses):
+    table = [[{"text": "N"}, {"text": "λ₁"}], [{"value": 16}, {"value": ours, "error": 0.005}]]
+    assert published.misses("q8", "table", {"tables": {"table": table}, "changed": []}) == misses

@@ -3,6 +3,8 @@
 import json
 import re
 import shutil
+import subprocess
+import sys
 from urllib.parse import unquote, urldefrag
 
 import pytest
@@ -26,6 +28,7 @@ INSPECT = """async () => {
     broken: [
       ...images.filter((i) => !i.naturalWidth || i.alt.length < 20 || i.alt.endsWith(".png")),
       ...all(".result-caption").filter((caption) => !caption.checkVisibility()),
+      ...images.filter((image) => !image.getAttribute("height")),
       ...all("merror, .problematic"),
       ...all(".math").filter((math) => !math.querySelector("math")),
       ...all("article p").filter((p) => /\\$(?!HOPPING)|\\{(value|eq|cite)\\}|\\bnan\\b/.test(p.innerText)),
@@ -66,7 +69,7 @@ def test_every_page(page, site, quick_book):
 
 def test_every_notebook_is_shown_with_its_data(quick_book):
     pages = "".join(path.read_text() for path in (quick_book / "html").glob("*.html"))
-    for key in notebooks().keys() - {"opening"}:
+    for key in notebooks():
         assert f'href="results/{key}/data.csv"' in pages
         assert (quick_book / "html" / "results" / key / "data.csv").read_text().count("\n") > 1
 
@@ -121,8 +124,8 @@ def test_old_addresses_lead_to_their_sections(page, site):
 def test_our_figures_are_numbered_by_chapter_and_the_papers_as_it_did(page, site):
     page.goto(site + "exponent.html")
     numbers = [text.strip() for text in page.locator(".caption-number").all_inner_texts()]
-    assert numbers[:5] == ["Figure 8.1.", "Figure 8.2.", "Figure 8.3.", "Figure 8.4.", "Table 8.1."]
-    assert page.inner_text("article a[href='#q1-ring']") == "Figure 8.2"
+    assert numbers[:5] == ["Figure 6.1.", "Figure 6.2.", "Figure 6.3.", "Figure 6.4.", "Table 6.1."]
+    assert page.inner_text("article a[href='#q1-ring']") == "Figure 6.2"
     page.goto(site + "hop-rates.html")
     assert page.inner_text("#fig03 figcaption").startswith("Figure 3.")
 
@@ -132,7 +135,7 @@ def test_our_figures_are_numbered_by_chapter_and_the_papers_as_it_did(page, site
     [("#term-hop", "counted in disks"), ("#equation-windings", "∑"), ("bibliography.html#", "Kostov")],
 )
 def test_previews(page, site, link, words):
-    page.goto(site + "exponent.html")
+    page.goto(site + ("proofs.html" if words == "Kostov" else "exponent.html"))
     page.locator(f"article a[href*='{link}']").first.focus()
     tip = page.wait_for_selector("#preview")
     assert words in tip.text_content() and 0 <= tip.bounding_box()["x"] <= 375 - tip.bounding_box()["width"]
@@ -152,6 +155,40 @@ def test_search(page, site):
     page.goto(site + "search.html?q=Narayana")
     page.wait_for_selector("ul.search a[href*='exponent.html']")
     assert "Narayana" in page.inner_text("#search-results")
+    page.goto(site + "search.html?q=dilution")
+    snippet = page.wait_for_selector(
+        "ul.search li:has(a[href^='hop-rates.html'], a[href^='localization.html']) .context"
+    )
+    assert "the box is n ×" not in snippet.inner_text()
+
+
+def test_one_quiet_line_opens_to_the_claims_and_a_command(page, site):
+    page.goto(site + "bricks.html")
+    line = page.locator("#fig05 .audit summary").first
+    assert "Against the paper" in line.inner_text() and "fig05" in line.inner_text()
+    assert not page.locator("#fig05 table:visible, #fig05 .result-links:visible").count()
+    line.press("Enter")
+    assert 'make figure FIG=fig05 PARAMS="d=10"' in page.inner_text("#fig05 .audit")
+    assert page.locator("#fig05 table.claims").is_visible() and page.locator("#fig05 .copybtn").count()
+    assert page.get_attribute("#fig05 a:text('CSV')", "download") == "fig05_three_models-data.csv"
+
+
+def test_the_first_page_has_no_symbols(page, site):
+    page.goto(site + "index.html")
+    assert not page.locator("article .math").count()
+
+
+def test_the_example_of_changing_a_parameter_runs_from_the_sites_own_archive(
+    page, site, quick_book, tmp_path
+):
+    shutil.unpack_archive(quick_book / "html" / "hopping-source.zip", tmp_path)
+    page.goto(site + "play.html")
+    command, printed = page.locator("#one-whole-example pre").all_inner_texts()
+    name, changes = re.fullmatch(r'make figure FIG=(\w+) PARAMS="(.*)"\s*', command).groups()
+    line = [sys.executable, "-m", "tools", "figure", f"--name={name}", f"--params={changes}"]
+    done = subprocess.run(line, cwd=tmp_path / "hopping", capture_output=True, text=True)
+    assert done.stdout.splitlines()[1:] == printed.strip().splitlines()[1:], done.stderr
+    assert (tmp_path / "hopping" / "Makefile").exists()
 
 
 def test_short_runs_get_no_verdict(quick_book):

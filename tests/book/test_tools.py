@@ -8,6 +8,7 @@ import yaml
 from conftest import ROOT, make
 
 from hopping import ParameterError
+from tools.pages.audit import rerun
 from tools.pages.provenance import web_address
 from tools.running import overrides
 from tools.running.catalogue import departures, notebooks, show
@@ -40,6 +41,15 @@ def test_a_notebook_teaches_and_keeps_its_books_last(notebook):
     assert (ROOT / chapter).exists() and "**Try**" in opening
     lesson, _, _ = "\n".join(source for _, source in notebook.cells).partition("## Bookkeeping")
     assert "report.values(" not in lesson
+
+
+@pytest.mark.parametrize("notebook", notebooks().values(), ids=lambda notebook: notebook.key)
+def test_the_command_under_each_figure_is_accepted_and_changes_something(notebook):
+    defaults = departures(notebook, {})["parameters"]
+    changes = rerun(notebook.key, notebook.cells[0][1], defaults).split('"')[1]
+    values = overrides.from_assignments(notebook, changes)[notebook.key]
+    notebook.check_limits(values)
+    assert departures(notebook, values)["changed"]
 
 
 def test_papermill_sees_every_parameter():

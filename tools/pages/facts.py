@@ -7,6 +7,8 @@ from typing import Any
 
 from sphinx.util.docutils import SphinxDirective
 
+from . import published
+
 
 @cache
 def read_facts(source: Path) -> dict[str, Any]:
@@ -14,7 +16,7 @@ def read_facts(source: Path) -> dict[str, Any]:
 
 
 def lookup(facts: dict[str, Any], reference: str) -> dict[str, Any]:
-    """A notebook's value or parameter, the paper's value for a claim, or a count of verdicts."""
+    """A notebook's value or parameter, a recorded value, the paper's, or a count of verdicts."""
     key, _, name = reference.partition(".")
     if key == "paper":
         return {"value": {row["id"]: row["paper"] for row in facts["scorecard"]["claims"]}[name], "error": 0}
@@ -22,7 +24,14 @@ def lookup(facts: dict[str, Any], reference: str) -> dict[str, Any]:
         kind, _, verdict = name.rpartition(".")
         counts = facts["scorecard"]["kinds"][kind] if kind else facts["scorecard"]["counts"]
         return {"value": sum(counts.values()) if verdict == "total" else counts[verdict], "error": 0}
-    result = facts["notebooks"][key]
+    if key == "published":
+        key, _, part = name.partition(".")
+        return {"value": published.misses(key, part, facts["notebooks"][key]), "error": 0}
+    if key == "record":
+        key, _, name = name.partition(".")
+        result = facts["notebooks"][key]["record"] or {"values": {}, "parameters": {}}
+    else:
+        result = facts["notebooks"][key]
     return result["values"].get(name) or {"value": result["parameters"][name], "error": 0}
 
 

@@ -8,7 +8,8 @@ from typing import Any
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PLAIN_DECADES = range(-3, 5)  # other sizes are written with a power of ten
 _TWO_DIGITS_BELOW = 1.95  # an error that would round to 1 keeps a second digit
-_DIGITS_IN_PROSE = 3
+_DIGITS_OF_A_PARAMETER = 3
+_COUNTS = "none one two three four five six seven eight nine ten eleven twelve"
 
 
 def typeset(text: str) -> str:
@@ -56,14 +57,20 @@ def exact(value: object, digits: int = 4) -> str:
     return typeset(f"{int(value):,}" if value == int(value) else f"{value:.{digits}g}")
 
 
+def in_words(count: object) -> str:
+    """A small count as a word; anything else as it is."""
+    return _COUNTS.split()[count] if isinstance(count, int) and 0 <= count <= 12 else exact(count)
+
+
 def in_prose(found: dict[str, Any], percent: bool = False) -> str:
-    """At most three digits. The error is shown if it reaches them."""
+    """Two digits, or two decimals for a number like an exponent. The error is shown if it reaches them."""
     value, error = found["value"], found["error"]
-    if not error and not percent:
-        return exact(value, _DIGITS_IN_PROSE)
+    if not percent and (not isinstance(value, float) or not error and float(f"{value:.3g}") == value):
+        return exact(value, _DIGITS_OF_A_PARAMETER)
     if percent:
         value, error = 100 * value, 100 * error
-    decimals = _DIGITS_IN_PROSE - 1 - _size(value)
+    has_three = 99 < abs(value) < 100 if percent else 1 <= abs(value) < 10
+    decimals = (2 if has_three else 1) - _size(value)
     if error:
         is_mostly_error = error >= abs(value) / 3
         decimals = _last_place(error) if is_mostly_error else min(decimals, _last_place(error))

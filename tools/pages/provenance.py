@@ -4,6 +4,7 @@ import platform
 import re
 import subprocess
 from importlib.metadata import version
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from hopping.machine.cache import code_version
@@ -22,6 +23,10 @@ def _git(*arguments: str) -> str:
     except OSError:
         return ""
     return done.stdout.strip() if done.returncode == 0 else ""
+
+
+def tracked_files() -> list[Path]:
+    return [ROOT / name for name in _git("ls-files", "-z").split("\0") if name]
 
 
 def web_address(remote: str) -> str | None:

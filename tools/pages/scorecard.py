@@ -2,6 +2,7 @@
 
 import math
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 import yaml
@@ -21,6 +22,7 @@ def counted(count: int, verdict: str) -> str:
     return f"{count} {'differ' if verdict == DIFFERS and count != 1 else verdict}"
 
 
+@cache
 def read_paper() -> dict[str, Any]:
     # BaseLoader keeps every number as printed, so that its last digit is known.
     return yaml.load((ROOT / "book" / "paper.yml").read_text(encoding="utf-8"), yaml.BaseLoader)

@@ -16,6 +16,7 @@ import yaml
 from .. import folders as owned
 from ..folders import ROOT, BuildError
 from ..running.execute import fingerprint
+from .archive import source_files, write_archive
 from .lighten import lighten
 
 _OF_THE_BUILD = re.compile("Waiting for another|StoreWarning")
@@ -36,17 +37,17 @@ def _without_run_records(executed: Path) -> dict[str, Any]:
     return notebook
 
 
-def _use_the_sites_picture(output: dict[str, Any], key: str) -> None:
+def _use_the_sites_picture(output: dict[str, Any], key: str, folder: Path) -> None:
     from .results import picture  # imports Sphinx, which an up-to-date book does without
 
     for kind, about in output.get("metadata", {}).items():
         if kind.startswith("image/") and "result" in about:
-            shown = picture(f"../results/{key}", about["result"], about["alt"])
+            shown = picture(folder, f"../results/{key}", about["result"], about["alt"])
             output.update(data={"text/html": f'<div class="picture">{shown}</div>'}, metadata={})
             return
 
 
-def _as_page(notebook: dict[str, Any], key: str) -> dict[str, Any]:
+def _as_page(notebook: dict[str, Any], key: str, folder: Path) -> dict[str, Any]:
     """The notebook with the site's own pictures in place of its images, and its links under the title."""
     cells = copy.deepcopy(notebook["cells"])
     for cell in cells:
@@ -54,7 +55,7 @@ def _as_page(notebook: dict[str, Any], key: str) -> dict[str, Any]:
         if cell["cell_type"] == "markdown":  # the chapters are staged one folder up, and not in book/
             cell["source"] = "".join(cell["source"]).replace("](../book/", "](../")
         for output in cell.get("outputs", ()):
-            _use_the_sites_picture(output, key)
+            _use_the_sites_picture(output, key, folder)
     note = f"```{{notebook-note}} {key}\n```"
     cells.insert(1, {"cell_type": "markdown", "id": "note", "metadata": {}, "source": note})
     return notebook | {"cells": cells}
@@ -62,6 +63,7 @@ def _as_page(notebook: dict[str, Any], key: str) -> dict[str, Any]:
 
 def _stage(source: Path, folders: dict[str, Path], facts: dict[str, Any]) -> None:
     shutil.copytree(ROOT / "book", source, ignore=shutil.ignore_patterns(".*"))
+    write_archive(source / "_extra")
     (source / "notebooks").mkdir()
     shutil.copy(ROOT / "hopping" / "plain.py", source / "_extra")
     for file in ("uPlot.iife.js", "uPlot.min.css"):
@@ -70,12 +72,14 @@ def _stage(source: Path, folders: dict[str, Path], facts: dict[str, Any]) -> Non
     for key, folder in folders.items():
         name = facts["notebooks"][key]["name"]
         notebook = _without_run_records(folder / f"{name}.ipynb")
-        (source / "notebooks" / f"{name}.ipynb").write_text(json.dumps(_as_page(notebook, key)))
+        (source / "notebooks" / f"{name}.ipynb").write_text(json.dumps(_as_page(notebook, key, folder)))
         downloads = source / "_extra" / "results" / key
         shutil.copytree(
             folder, downloads, ignore=shutil.ignore_patterns("report.json", "done.json", "*.ipynb", ".*")
         )
         (downloads / f"{name}.ipynb").write_text(json.dumps(notebook))
+        if facts["notebooks"][key]["record"]:
+            shutil.copy(source / "records" / f"{key}.json", downloads / "record.json")
     (source / "_extra" / "scorecard.json").write_text(json.dumps(facts["scorecard"], indent=1))
     (source / "facts.json").write_text(json.dumps(facts))
 
@@ -106,11 +110,9 @@ def _run_jupyter_book(staging: Path, contents: Path) -> None:
 def build_site(build: Path, folders: dict[str, Path], facts: dict[str, Any]) -> bool:
     """Build `build`/html unless it is up to date. The old site stays until the new one is whole."""
     inputs = [
+        *source_files(),
         *(ROOT / "book").rglob("*"),
         *(ROOT / "tools").rglob("*.py"),
-        ROOT / "_config.yml",
-        ROOT / "_toc.yml",
-        ROOT / "requirements.lock",
     ]
     stamp = fingerprint(inputs, [facts, [folder.name for folder in folders.values()]])
     html = build / "html"

@@ -55,6 +55,7 @@
 #let term(body) = block(sticky: true, below: 0.6em, strong(body))
 #let result(body, whole: false) = block(width: 100%, breakable: not whole, above: 1.4em, below: 1.4em, body)
 #let caption(body) = pad(x: 5mm, text(size: 9.5pt, body))
+#let small(body) = pad(x: 5mm, text(size: 8.5pt, fill: luma(70), body))
 #let note(body) = block(inset: 5pt, stroke: (left: 2pt + rgb("#e69f00")), text(size: 9pt, body))
 #let panel(body) = block(width: 100%, inset: 9pt, fill: luma(246), text(size: 9.5pt, body))
 #let picture(path, alt) = align(center, image(path, width: 64%, alt: alt))

@@ -13,12 +13,14 @@ from ..folders import BuildError
 
 _LEFT_OUT = (
     "a.headerlink, details, .result-links, .toctree-wrapper, .only-dark, .pdf-link, script, source,"
-    " .result:has(.animation), .moving, .backrefs"
+    " .film, .moving, .backrefs"
 )
 _FUNCTION_OF_CLASS = {
     "result": "result",
     "result-caption": "caption",
     "changed-note": "note",
+    "record-note": "small",
+    "comparison": "small",
     "admonition": "panel",
     "admonition-title": "term",
 }
@@ -59,6 +61,10 @@ class Page:
         soup = BeautifulSoup((html / f"{name}.html").read_text(encoding="utf-8"), "html.parser")
         self.article = only(soup, "article.bd-article")
         self._glyphs = {f"#{path['id']}": str(path) for path in soup.select("#glyphs path")}
+        for audit in self.article.select(".audit"):  # only its verdicts are printed
+            verdicts = audit.select(".comparison")
+            audit.clear()
+            audit.extend(verdicts)
         for element in self.article.select(_LEFT_OUT):
             element.extract()
 
@@ -153,7 +159,7 @@ class Page:
         return ", ".join(f"[{self._inside(item)}]" for item in element.select(":scope > li"))
 
     def _picture(self, element: Tag) -> str:
-        source = str(element["src"]).replace("animation.gif", "figure.png")
+        source = str(element["src"])
         if not (self._html / source).is_file():
             raise self._cannot_set(f"the image {source}, which is not a file of the book")
         return f"#picture({quoted(source)}, {quoted(str(element.get('alt', '')))})\n"

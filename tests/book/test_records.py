@@ -1,0 +1,85 @@
+"""The records of long runs."""
+
+import json
+
+import pytest
+from conftest import ROOT
+
+from hopping.report import Report
+from tools import commands
+from tools.folders import BuildError
+from tools.pages.audit import about_record
+from tools.running import records
+from tools.running.catalogue import notebooks
+
+RECORDED = [notebook for notebook in notebooks().values() if records.path_of(notebook)]
+
+
+def job(key, profile="paper", **changes):
+    given = dict(commands._profile(profile))  # noqa: SLF001
+    given[key] = given.get(key, {}) | changes
+    return commands._job(notebooks()[key], given, profile)  # noqa: SLF001
+
+
+@pytest.mark.parametrize("notebook", RECORDED, ids=lambda notebook: notebook.key)
+def test_each_record_is_that_of_the_deep_profile_at_a_clean_commit(notebook):
+    record = records.read(records.path_of(notebook))
+    assert record["parameters"] == job(notebook.key, "deep").departures["parameters"]
+    assert record["parameters"]["seed"] != notebook.parameters["seed"].default
+    assert len(record["versions"]["commit"]) == 40 and records.path_of(notebook).stat().st_size < 100_000
+
+
+def test_who_sees_a_record_and_who_writes_one():
+    assert job("q17").record_shown and job("q17", "quick").record_shown and job("q17", seed=7).record_shown
+    assert not job("q17", disorder=0.5).record and not job("fig03").record
+    deep = job("q17", "deep")
+    assert deep.record and deep.writes_record and not deep.record_shown
+    for change in ({"seed": 7}, {"seed": 1}, {"frames": 1000}):
+        assert not job("q17", "deep", **change).record
+
+
+def row(side, rate, error=0.1):
+    return {"series": "ring", "side": side, "rate": rate, "rate_error": error}
+
+
+def test_only_shared_sizes_are_compared_and_a_disagreement_is_named():
+    recorded = [row(32.0, 1.0), row(64.0, 2.0), row(128.0, 9.0)]
+    sound = records.compare([row(16.0, 7.0), row(32.0, 1.1), row(64.0, 2.3)], recorded)
+    assert (sound["shared"], sound["disagreements"]) == (2, [])
+    wrong = records.compare([row(32.0, 1.1), row(64.0, 3.0)], recorded)
+    assert wrong["disagreements"] == ["rate of ring at side = 64"]
+    record = {"test": wrong, "versions": {"commit": "a" * 40}, "command": "make"}
+    assert "disagrees with the record on one of 2" in about_record(record, "These were")[-1].astext()
+
+
+def test_what_is_written_is_read_back_and_keeps_its_provenance(tmp_path, monkeypatch):
+    import hopping
+
+    monkeypatch.setenv("HOPPING_OUTPUT", str(tmp_path))
+    monkeypatch.setattr(records, "ROOT", tmp_path)
+    report, path = Report({}), tmp_path / "records" / "q0.json"
+    report.data("ring", name=["a", "b"], rate=hopping.Estimate([1.5, 2.5], 0.25))
+    report.values(worst=hopping.Estimate(1, 0.5))
+    for commit in ("first", "second"):
+        records.write(path, tmp_path, {"seed": 2}, {"commit": commit})
+    assert records.read(path)["versions"] == {"commit": "first"}
+    assert report.recorded() == {}
+    monkeypatch.setenv("HOPPING_RECORD", str(path))
+    ring = report.recorded()["ring"]
+    assert (ring["name"].tolist(), ring["rate"].value.tolist(), ring["rate"].error.tolist()) == (
+        ["a", "b"],
+        [1.5, 2.5],
+        [0.25, 0.25],
+    )
+
+    for damaged in (path.read_text()[:50], "[]", json.dumps({"format": 1})):
+        path.write_text(damaged)
+        with pytest.raises(BuildError, match="q0.json is damaged.*PROFILE=deep"):
+            records.read(path)
+
+
+@pytest.mark.slow
+def test_a_page_marks_what_is_recorded(quick_book):
+    text = (quick_book / "html" / "one-law.html").read_text()
+    commit = records.read(ROOT / "book" / "records" / "q14.json")["versions"]["commit"]
+    assert f"Filled symbols were recorded, at commit {commit[:7]}" in text and "PROFILE=deep" in text
