@@ -48,6 +48,6 @@ sphinx:
       coefficient: bricks-in-disks.html#coefficient
       hard-collisions: staying.html#hard-collisions
       conventions: staying.html#conventions
-      engine: jumps.html#engine
+      engine: checks.html#engine
       clocks: widening.html#clocks
     math_eqref_format: "Eq. ({number})"

@@ -12,7 +12,7 @@ q5: {collisions: 5e8, drops: 5e8}
 q6: {collisions: 2e8}
 q7: {collisions: 3e8}
 q8: {collisions: 1e7, disk_sizes: [256, 2500]}
-q10: {disk_sizes: [1024, 4096, 16384], sphere_sizes: [216, 1000, 4096, 17576], per_particle: 6000, sphere_effort: 4, seed: 2}
+q10: {disk_sizes: [1024, 4096, 16384], sphere_sizes: [1000, 4096, 17576, 46656], per_particle: 6000, sphere_effort: 4, seed: 2}
 q11: {sizes: [96, 192, 384], collisions: 8e6, seed: 2}
 q12: {collisions: 2e6}
 q13: {sizes: [128, 512], steps: 1e7, seed: 2}
