@@ -8,6 +8,7 @@ from typing import Any
 from sphinx.util.docutils import SphinxDirective
 
 from . import published
+from .scorecard import INCONCLUSIVE, NOT_COMPARABLE
 
 
 @cache
@@ -23,7 +24,8 @@ def lookup(facts: dict[str, Any], reference: str) -> dict[str, Any]:
     if key == "scorecard":
         kind, _, verdict = name.rpartition(".")
         counts = facts["scorecard"]["kinds"][kind] if kind else facts["scorecard"]["counts"]
-        return {"value": sum(counts.values()) if verdict == "total" else counts[verdict], "error": 0}
+        sums = {"total": sum(counts.values()), "undecided": counts[INCONCLUSIVE] + counts[NOT_COMPARABLE]}
+        return {"value": (counts | sums)[verdict], "error": 0}
     if key == "published":
         key, _, part = name.partition(".")
         return {"value": published.misses(key, part, facts["notebooks"][key]), "error": 0}
