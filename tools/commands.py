@@ -62,8 +62,9 @@ def _job(notebook: Notebook, given: overrides.Overrides, profile_name: str) -> _
     writes_record = profile_name == records.PROFILE
     if writes_record:  # only the profile's very own runs may replace a record
         suits_record = not overridden and values.items() >= by_profile.items()
-    else:  # another seed measures the same things
-        suits_record = all(name.endswith("seed") for name in overridden)
+    else:  # another seed measures the same things, and so do the shorter runs of our quick profile
+        changed = overridden if profile_name == "quick" else run["changed"]
+        suits_record = all(name.endswith("seed") for name in changed)
     has_record = suits_record and not run["edited"] and notebook.key in notebooks()
     record = records.path_of(notebook) if has_record else None
     job = _Job(notebook, values, run | {"overridden": overridden}, record, writes_record)

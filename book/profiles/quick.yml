@@ -14,7 +14,7 @@ q6: {collisions: 1e6}
 q8: {sizes: [16], disk_sizes: [36], n: 108, collisions: 1e5}
 q9: {window: 4}
 q10: {disk_sizes: [64, 256], sphere_sizes: [64, 216], per_particle: 500, n: 64, packings: [1e-3, 0.3]}
-q11: {sizes: [32, 64], strips: [2.5, 8], collisions: 1e5}
+q11: {sizes: [32, 64], collisions: 1e5}
 q12: {n: 16, packings: [1e-2, 1e-3, 1e-4, 1e-5], collisions: 4e4}
 q13: {sizes: [32, 48, 64, 96], steps: 6e5} # smaller rings of logistic maps can fall into a periodic pattern
 q13b: {grids: [24], duration: 1000}

@@ -61,7 +61,10 @@ class Reading(Directive):
 
     def _holds(self, condition: str) -> bool:
         reference, relation, number = condition.split()
-        found = lookup(self.facts, reference)
+        try:
+            found = lookup(self.facts, reference)
+        except KeyError:
+            raise self.error(f"no value {reference!r}") from None
         gap = found["value"] - float(number)
         margin = SIGMAS * found["error"]
         return {">": gap > margin, "<": gap < -margin, "=": abs(gap) <= margin}[relation]
