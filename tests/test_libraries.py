@@ -11,7 +11,7 @@ from importlib.metadata import packages_distributions
 
 import numpy as np
 import pytest
-from conftest import ROOT, command_json
+from conftest import ROOT, command, command_json
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import hopping
@@ -51,6 +51,15 @@ def test_compiled_code_of_another_signature_is_a_miss(tmp_path):
     for path in tmp_path.rglob("clocks._advance*.nbc"):
         path.write_bytes(stranger.read_bytes())
     assert command_json(f"{line} random", env=environment) == expected[0]
+
+
+@pytest.mark.slow
+def test_processes_that_start_together_compile_each_kernel_once(tmp_path):
+    environment = os.environ | {"HOPPING_CACHE": str(tmp_path), "NUMBA_DEBUG_CACHE": "1"}
+    with ThreadPoolExecutor(2) as pool:
+        both = list(pool.map(lambda _: command("bricks --drops 100 --no-store", env=environment), range(2)))
+    saved = [line for done in both for line in done.stdout.splitlines() if "data saved" in line]
+    assert saved and len(saved) == len(set(saved))
 
 
 def test_kernels_that_have_long_been_idle_are_removed(tmp_path):

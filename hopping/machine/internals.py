@@ -3,13 +3,17 @@
 import contextlib
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core import cgutils
 from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.typing.templates import AbstractTemplate, infer_global
+
+from .lock import hold
 
 # Undocumented options. Kernels allocate nothing, so reference counting (_nrt) would be pure overhead, and
 # the wrappers that nobody calls take a third of the compilation.
@@ -40,6 +44,15 @@ class _ForgivingCache(FunctionCache):
             super().save_overload(sig, data)
 
 
+def _in_turn(compile_: Callable[[Any], Any], lock: Path, signature: Any) -> Any:
+    """Of the processes that want a kernel, one compiles it, and the others wait and load it.
+
+    numba's lock comes first, or two threads could each hold one lock and wait for the other.
+    """
+    with global_compiler_lock, hold(lock, rival=None):
+        return compile_(signature)
+
+
 def keep_compiled(compiled: Any, folder: Path) -> None:
     """Cache a kernel in a folder of our choice. The public setting is one for the user's functions too."""
     config: Any = numba.config
@@ -47,7 +60,11 @@ def keep_compiled(compiled: Any, folder: Path) -> None:
     with contextlib.suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-        vars(compiled).update(_cache=_ForgivingCache(compiled.py_func))
+        function = compiled.py_func
+        in_turn = partial(
+            _in_turn, compiled.compile, folder / f"{function.__module__}.{function.__name__}.lock"
+        )
+        vars(compiled).update(_cache=_ForgivingCache(function), compile=in_turn)
     config.CACHE_DIR = users_folder
 
 
