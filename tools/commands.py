@@ -112,7 +112,7 @@ def _record(job: _Job, folder: Path) -> dict[str, Any] | None:
     rows = record.pop("rows")
     test = records.compare(records.rows_of(folder), rows) if job.record_shown else None
     for disagreement in test["disagreements"] if test else ():
-        print(f"{job.notebook.name} disagrees with its record on the {disagreement}.")
+        print(f"{job.notebook.name} disagrees with its record on the {disagreement}.", file=sys.stderr)
     return record | {"test": test}
 
 

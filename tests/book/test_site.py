@@ -160,6 +160,15 @@ def test_search(page, site):
         "ul.search li:has(a[href^='hop-rates.html'], a[href^='localization.html']) .context"
     )
     assert "the box is n ×" not in snippet.inner_text()
+    assert not page.locator("ul.search a[href^='memory.html']").count()  # only its parameters have the word
+
+
+def test_the_sidebar_has_names_for_a_screen_reader(page, site):
+    page.set_viewport_size({"width": 1280, "height": 800})
+    page.goto(site + "index.html")
+    sidebar = page.get_by_role("complementary", name="The book")
+    assert sidebar.locator("summary[aria-label]").count() == sidebar.locator("summary").count() > 0
+    assert sidebar.get_by_role("button", name="Search Ctrl").count() == 1
 
 
 def test_one_quiet_line_opens_to_the_claims_and_a_command(page, site):

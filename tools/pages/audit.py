@@ -8,6 +8,7 @@ from typing import Any
 from urllib.parse import quote, urlsplit
 
 from docutils import nodes
+from sphinx.writers.html5 import HTML5Translator
 
 from ..running.catalogue import show
 from .blocks import claims_table, details, html, note, table, verdict
@@ -15,6 +16,16 @@ from .numbers import in_words
 from .scorecard import counted
 
 _SHORT_COMMIT = 7
+
+
+class Unindexed(nodes.General, nodes.Element):
+    """Holds its `content` as an attribute, where the search index does not look."""
+
+
+def write_unindexed(writer: HTML5Translator, node: nodes.Element) -> None:
+    node["content"].parent = node
+    node["content"].walkabout(writer)
+    raise nodes.SkipNode
 
 
 def changes(key: str, result: dict[str, Any]) -> list[nodes.Node]:
@@ -48,9 +59,8 @@ def about_record(record: dict[str, Any] | None, marked: str) -> list[nodes.Node]
     if not test["shared"]:
         line += nodes.Text("This build has no size in common with that run, and could not test it.")
     elif not test["disagreements"]:
-        line += nodes.Text(
-            f"This build agrees with that run on all {test['shared']} numbers that both measure."
-        )
+        agreement = f"all {test['shared']} numbers that both measure, to within {test['largest']:.1f} errors"
+        line += nodes.Text(f"This build agrees with that run on {agreement}.")
     if not test["disagreements"]:
         return [line]
     count = in_words(len(test["disagreements"]))
@@ -102,7 +112,7 @@ def audit(
     facts: dict[str, Any], source: Path, key: str, part: str, claims: list[dict[str, Any]]
 ) -> nodes.Node:
     result = facts["notebooks"][key]
-    box = nodes.container(classes=["audit", "no-search"])
+    box = nodes.container(classes=["audit"])
     box += html("<details><summary>")
     if claims:
         tally = nodes.inline("", "Against the paper: ", classes=["comparison"])
@@ -119,4 +129,4 @@ def audit(
     box += details("Parameters", table([("name", "value", "meaning"), *rows]))
     box += details("Code", nodes.literal_block(result["code"], result["code"], language="python"))
     box += html("</details>")
-    return box
+    return Unindexed(content=box)

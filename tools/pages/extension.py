@@ -7,6 +7,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 from . import maths, numbering
+from .audit import Unindexed, write_unindexed
 from .facts import read_facts
 from .listings import BookCurves, Listing
 from .prose import Reading, Value
@@ -35,6 +36,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.add_directive("notebook-note", NotebookNote)
     app.add_directive("listing", Listing)
     app.add_directive("book-curves", BookCurves)
+    app.add_node(Unindexed, html=(write_unindexed, None))
     maths.setup(app)
     numbering.setup(app)
     app.connect("config-inited", _configure)

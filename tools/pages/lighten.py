@@ -8,6 +8,7 @@ from pathlib import Path
 from fontTools import subset
 from PIL import Image
 
+from .accessibility import mended
 from .maths import share_glyphs
 
 _RULE = re.compile(r"(?<=[{}])([^{}@]+)\{[^{}]*\}")
@@ -59,7 +60,7 @@ def lighten(html: Path) -> None:
             path.unlink()
     for path in (*html.rglob("*.html"), *static.rglob("*.js")):
         text = re.sub(r"<script[^>]*fontawesome\.js[^>]*></script>", "", path.read_text(encoding="utf-8"))
-        path.write_text(share_glyphs(text) if path.suffix == ".html" else text, encoding="utf-8")
+        path.write_text(mended(share_glyphs(text)) if path.suffix == ".html" else text, encoding="utf-8")
         words.update(re.findall(r"[\w-]+", text))
     sheet = static / "styles" / "pydata-sphinx-theme.css"
     css = _used_rules(sheet.read_text(encoding="utf-8"), words)

@@ -9,6 +9,7 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PLAIN_DECADES = range(-3, 5)  # other sizes are written with a power of ten
 _TWO_DIGITS_BELOW = 1.95  # an error that would round to 1 keeps a second digit
 _DIGITS_OF_A_PARAMETER = 3
+_ERROR_THAT_SHOWS = 1.5  # in prose, in units of the last digit
 _COUNTS = "none one two three four five six seven eight nine ten eleven twelve"
 
 
@@ -52,7 +53,8 @@ def exact(value: object, digits: int = 4) -> str:
         return typeset(str(value))
     mantissa, power = f"{value:.{digits - 1}e}".split("e")
     is_round = float(mantissa) == 1 and abs(value) >= 999
-    if value and (is_round or int(power) not in _PLAIN_DECADES):
+    is_a_short_count = value == int(value) and abs(value) < 1e6
+    if value and (is_round or not (is_a_short_count or int(power) in _PLAIN_DECADES)):
         return typeset(f"{float(mantissa):g}e{power}")
     return typeset(f"{int(value):,}" if value == int(value) else f"{value:.{digits}g}")
 
@@ -63,17 +65,19 @@ def in_words(count: object) -> str:
 
 
 def in_prose(found: dict[str, Any], percent: bool = False) -> str:
-    """Two digits, or two decimals for a number like an exponent. The error is shown if it reaches them."""
+    """Two digits, or two decimals for a number like an exponent. The error is shown if it blurs the last."""
     value, error = found["value"], found["error"]
     if not percent and (not isinstance(value, float) or not error and float(f"{value:.3g}") == value):
         return exact(value, _DIGITS_OF_A_PARAMETER)
     if percent:
         value, error = 100 * value, 100 * error
-    has_three = 99 < abs(value) < 100 if percent else 1 <= abs(value) < 10
+    has_three = abs(value) > 99 if percent else 1 <= abs(value) < 10
     decimals = (2 if has_three else 1) - _size(value)
     if error:
         is_mostly_error = error >= abs(value) / 3
         decimals = _last_place(error) if is_mostly_error else min(decimals, _last_place(error))
+        if not is_mostly_error and error < _ERROR_THAT_SHOWS * 10.0**-decimals:
+            error = 0
     text = typeset(_set(value, error, decimals))
     return f"{text}%" if percent else text
 

@@ -15,8 +15,9 @@ from .notebook import Notebook
 
 PROFILE = "deep"
 _FORMAT, _DIGITS = 1, 6
-_FEWEST_REPLICAS = 8  # of the runs that are recorded; an error from so few has Student's tails
-_FALSE_ALARMS = 0.01  # the chance that a sound record is said to disagree, over all its numbers
+# An error from eight replicas has wide tails. Of a hundred sound numbers, one is this far off in about one
+# build of twenty.
+_ERRORS_ALLOWED = 5
 
 Row = dict[str, Any]
 
@@ -86,8 +87,6 @@ def _setting(row: Row) -> tuple[tuple[str, Any], ...]:
 
 def compare(fresh: list[Row], recorded: list[Row]) -> dict[str, Any]:
     """How many numbers both hold, how many errors apart they may be, and those that are further."""
-    from scipy.stats import t
-
     by_setting = {_setting(row): row for row in recorded}
     distances = {}
     for row in fresh:
@@ -103,10 +102,9 @@ def compare(fresh: list[Row], recorded: list[Row]) -> dict[str, Any]:
                     distances[f"{name} of {row['series']} at {place}"] = (
                         apart / spread if spread else math.inf
                     )
-    limit = t.isf(_FALSE_ALARMS / 2 / max(len(distances), 1), _FEWEST_REPLICAS - 1)
     return {
         "shared": len(distances),
         "largest": min(max(distances.values(), default=0.0), 1e9),  # JSON has no infinity
-        "limit": float(limit),
-        "disagreements": sorted(name for name, distance in distances.items() if distance > limit),
+        "limit": _ERRORS_ALLOWED,
+        "disagreements": sorted(name for name, distance in distances.items() if distance > _ERRORS_ALLOWED),
     }

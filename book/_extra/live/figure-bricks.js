@@ -90,7 +90,7 @@ function drawFilm(canvas, film, view) {
 
   const { shares, errors } = film;
   const outline = shares.flatMap((share, j) => {
-    const linear = height - 2 - (height - roof - 10) * share;
+    const linear = height - 2 - (height - roof - 10) * Math.min(1, 1.8 * share);
     const y = linear + view.log * (level(errors[j]) - linear);
     if (share > 0.2) circle(pen, [(j + 0.5) * cell, y], 0.2 * cell, { fillStyle: rgb(shade(1)), strokeStyle: ink });
     return [[j * cell, y], [(j + 1) * cell, y]];
@@ -147,8 +147,8 @@ export async function start(panel, data) {
 
   return () => {
     drawFilm(canvas, film, view);
-    const scale = panel.values.log ? "on a logarithmic scale, over the pile" : "on a linear scale";
+    const scale = panel.values.log ? "on a logarithmic scale" : "on a linear scale";
     const news = view.mark ? `The error has hopped by ${view.mark.length} disks.` : "";
-    panel.say(`The line is each disk's error, ${scale}. Collisions: ${film.step}. ${news}`);
+    panel.say(`Each collision drops a brick, and yellow disks carry the error. The line is its size on each disk, ${scale}. Collisions: ${film.step}. ${news}`);
   };
 }

@@ -84,7 +84,7 @@ export async function start(panel, data) {
       Object.assign(rungs[time], { hidden: !own, ariaPressed: chosen[time] });
     });
     const verdict = shown.count === best.count ? "That is the best there is." : `The best is ${best.count}.`;
-    const result = `${chainsInWords(k)} can cover ${best.count} of the ${lefts.length} collisions, shown filled.`;
+    const result = `Lines are disks, and rungs their collisions. ${chainsInWords(k)} can cover ${best.count} of the ${lefts.length} collisions, shown filled.`;
     panel.say(own ? `${refusal}Pick collisions, and the chains follow. You have ${shown.count}. ${verdict}` : result);
   };
 }
