@@ -101,7 +101,7 @@ def links(facts: dict[str, Any], source: Path, key: str, part: str | None = None
 
 def rerun(key: str, opening: str, parameters: dict[str, Any]) -> str:
     """The command for the first change that the notebook's opening cell suggests, or for another seed."""
-    suggestions = re.findall(r"`(\w+) = ([^`]+)`", opening.partition("**Try**")[2])
+    suggestions = re.findall(r'`(\w+) = "?([^`"]+)"?`', opening.partition("**Try**")[2])
     usable = [f"{name}={value}" for name, value in suggestions if name in parameters]
     if "seed" in parameters:
         usable.append(f"seed={parameters['seed'] + 1}")
