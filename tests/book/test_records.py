@@ -5,9 +5,10 @@ import json
 import pytest
 from conftest import ROOT
 
+import hopping
 from hopping.report import Report
-from tools import commands
 from tools.folders import BuildError
+from tools.jobs import job_for, read_profile
 from tools.pages.audit import about_record
 from tools.running import records
 from tools.running.catalogue import notebooks
@@ -16,9 +17,9 @@ RECORDED = [notebook for notebook in notebooks().values() if records.path_of(not
 
 
 def job(key, profile="paper", **changes):
-    given = dict(commands._profile(profile))  # noqa: SLF001
+    given = dict(read_profile(profile))
     given[key] = given.get(key, {}) | changes
-    return commands._job(notebooks()[key], given, profile)  # noqa: SLF001
+    return job_for(notebooks()[key], given, profile)
 
 
 @pytest.mark.parametrize("notebook", RECORDED, ids=lambda notebook: notebook.key)
@@ -53,8 +54,6 @@ def test_only_shared_sizes_are_compared_and_a_disagreement_is_named():
 
 
 def test_what_is_written_is_read_back_and_keeps_its_provenance(tmp_path, monkeypatch):
-    import hopping
-
     monkeypatch.setenv("HOPPING_OUTPUT", str(tmp_path))
     monkeypatch.setattr(records, "ROOT", tmp_path)
     report, path = Report({}), tmp_path / "records" / "q0.json"

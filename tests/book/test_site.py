@@ -126,6 +126,9 @@ def test_our_figures_are_numbered_by_chapter_and_the_papers_as_it_did(page, site
     numbers = [text.strip() for text in page.locator(".caption-number").all_inner_texts()]
     assert numbers[:5] == ["Figure 6.1.", "Figure 6.2.", "Figure 6.3.", "Figure 6.4.", "Table 6.1."]
     assert page.inner_text("article a[href='#q1-ring']") == "Figure 6.2"
+    for name in ("localization", "bricks", "theory"):
+        page.goto(f"{site}{name}.html")
+        assert not page.locator(".caption-number").count()
     page.goto(site + "hop-rates.html")
     assert page.inner_text("#fig03 figcaption").startswith("Figure 3.")
 

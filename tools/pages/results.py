@@ -68,6 +68,7 @@ class Result(Directive):
         "try": directives.unchanged_required,
         "plays": directives.flag,
         "recorded": directives.flag,
+        "unnumbered": directives.flag,
     }
 
     def _moving(self, key: str) -> str:
@@ -92,7 +93,8 @@ class Result(Directive):
         name = "-".join(self.arguments)
         if self.env.docname in _SUMMARIES:
             return box
-        if len(self.arguments) > 1 or not name.startswith(("fig", "table")):
+        is_ours = len(self.arguments) > 1 or not name.startswith(("fig", "table"))
+        if is_ours and "unnumbered" not in self.options:
             box = (OwnTable if is_table else OwnFigure)(classes=["result"], title=name)
             next(caption.findall(nodes.paragraph), caption).insert(0, CaptionNumber())
         box["names"].append(name)
@@ -134,7 +136,7 @@ class Result(Directive):
         result = self.facts["notebooks"][key]
         default = "figure" if "figure" in result["figures"] else "table"
         part = named[0] if named else default
-        if part == "animation":
+        if part == "animation":  # it comes with the main figure
             part = default
         claims = {
             row["id"]: row for row in self.facts["scorecard"]["claims"] if row["id"].startswith(f"{key}.")

@@ -58,7 +58,7 @@
 #let small(body) = pad(x: 5mm, text(size: 8.5pt, fill: luma(70), body))
 #let note(body) = block(inset: 5pt, stroke: (left: 2pt + rgb("#e69f00")), text(size: 9pt, body))
 #let panel(body) = block(width: 100%, inset: 9pt, fill: luma(246), text(size: 9.5pt, body))
-#let picture(path, alt) = align(center, image(path, width: 64%, alt: alt))
+#let picture(path, alt) = align(center, image(path, width: 58%, alt: alt))
 #let indented(body) = pad(left: 1.2em, body)
 #let signature(text) = block(sticky: true, above: 1.1em, below: 0.6em, par(justify: false, hanging-indent: 2em, raw(text)))
 #let reference(mark, body) = grid(columns: (2.4em, 1fr), mark, body)
