@@ -1,7 +1,7 @@
 # Copy this file, edit it, and run:  make book PARAMETERS=my.yml
 # `make figures` lists every notebook with its parameters.
 
-# Under `all`, a value goes to every notebook that has that parameter.
+# Under `all`, a value goes to every notebook that has that parameter, but for the slow `plain` and `q22`.
 all:
   seed: 2
   threshold: 0.15

@@ -112,6 +112,13 @@ def test_a_released_parameter_file_opens_whole():
     assert found["q2b"]["growth_n"] == 30_000 and found["q2"]["disk_sizes"] == found["q2b"]["disk_sizes"]
 
 
+def test_released_values_for_all_are_still_within_every_notebooks_limits():
+    found = overrides.from_file(ROOT / "tests" / "data" / "released" / "for_all.yml")
+    for key, notebook in notebooks().items():
+        notebook.check_limits(found[key])
+    assert (found["q18"]["disks"], found["fig02"]["d"], found["plain"]) == (60, 1e10, {"seed": 3})
+
+
 @pytest.mark.slow
 def test_make_figure(tmp_path):
     done = make("figure", "FIG=fig04", "PARAMS=n=9 drops=2e1", f"BUILD={tmp_path}")

@@ -118,11 +118,20 @@ class Notebook:
             raise self._fault("it cannot be read as a notebook") from None
 
     @cached_property
-    def follows(self) -> dict[str, str]:
-        """The parameters that take another notebook's value unless set, as {"steps": "q13.steps"}."""
+    def _metadata(self) -> dict[str, Any]:
         if not self.cells:  # which also refuses a file that is not a notebook
             return {}
-        return json.loads(self.path.read_bytes()).get("metadata", {}).get("follows", {})
+        return json.loads(self.path.read_bytes()).get("metadata", {})
+
+    @property
+    def follows(self) -> dict[str, str]:
+        """The parameters that take another notebook's value unless set, as {"steps": "q13.steps"}."""
+        return self._metadata.get("follows", {})
+
+    @property
+    def is_apart(self) -> bool:
+        """Whether its simulator is too slow for the values that suit the rest of the book."""
+        return bool(self._metadata.get("apart"))
 
     def sources(self, *roles: str) -> list[str]:
         return [

@@ -90,8 +90,9 @@ def _written(name: str, node: yaml.Node) -> str | list[str]:
 
 
 def _having(name: str) -> list[Notebook]:
-    """The book's notebooks that have a parameter or, if none has, the user's."""
+    """The book's notebooks that have a parameter or, if none has, the user's. Those apart come second."""
     found = [notebook for notebook in notebooks().values() if name in notebook.parameters]
+    found = [notebook for notebook in found if name == "seed" or not notebook.is_apart] or found
     return found or [n for n in own_notebooks().values() if readable(n) and name in n.parameters]
 
 
