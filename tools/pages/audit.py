@@ -15,7 +15,7 @@ from .blocks import claims_table, details, html, note, table, verdict
 from .numbers import in_words
 from .scorecard import counted
 
-_SHORT_COMMIT = 7
+SHORT_COMMIT = 7
 
 
 class Unindexed(nodes.General, nodes.Element):
@@ -54,23 +54,21 @@ def about_record(record: dict[str, Any] | None, marked: str) -> list[nodes.Node]
         return [note("This build made the long runs itself, so there is no record to set beside them.")]
     commit, comma, remark = record["versions"]["commit"].partition(",")
     line = nodes.paragraph(classes=["record-note"])
-    line += nodes.Text(f"{marked} recorded, at commit {commit[:_SHORT_COMMIT]}{comma}{remark}, by ")
+    line += nodes.Text(f"{marked} recorded, at commit {commit[:SHORT_COMMIT]}{comma}{remark}, by ")
     line += [nodes.literal("", record["command"]), nodes.Text(". ")]
-    if not test["shared"]:
-        line += nodes.Text("This build has no size in common with that run, and could not test it.")
-    elif not test["disagreements"]:
-        agreement = f"all {test['shared']} numbers that both measure, to within {test['largest']:.1f} errors"
-        line += nodes.Text(f"This build agrees with that run on {agreement}.")
-    if not test["disagreements"]:
-        return [line]
-    count = in_words(len(test["disagreements"]))
-    return [
-        line,
-        note(
+    if test["disagreements"]:
+        count = in_words(len(test["disagreements"]))
+        warning = (
             f"This build disagrees with the record on {count} of {test['shared']} numbers, by more than "
             f"{test['limit']:.0f} errors: the {'; the '.join(test['disagreements'])}."
-        ),
-    ]
+        )
+        return [line, note(warning)]
+    if test["shared"]:
+        agreement = f"all {test['shared']} numbers that both measure, to within {test['largest']:.1f} errors"
+        line += nodes.Text(f"This build agrees with that run on {agreement}.")
+    else:
+        line += nodes.Text("This build has no size in common with that run, and could not test it.")
+    return [line]
 
 
 def _repository_links(url: str, ref: str, path: str) -> list[str]:
@@ -99,13 +97,18 @@ def links(facts: dict[str, Any], source: Path, key: str, part: str | None = None
     return html(f'<p class="result-links">{" ".join(found)}</p>')
 
 
-def rerun(key: str, opening: str, parameters: dict[str, Any]) -> str:
-    """The command for the first change that the notebook's opening cell suggests, or for another seed."""
+def suggested_change(opening: str, parameters: dict[str, Any]) -> str:
+    """The first `name=value` that the notebook's opening cell suggests, or another seed, or nothing."""
     suggestions = re.findall(r'`(\w+) = "?([^`"]+)"?`', opening.partition("**Try**")[2])
     usable = [f"{name}={value}" for name, value in suggestions if name in parameters]
     if "seed" in parameters:
         usable.append(f"seed={parameters['seed'] + 1}")
-    return f'make figure FIG={key} PARAMS="{usable[0]}"' if usable else f"make figure FIG={key}"
+    return usable[0] if usable else ""
+
+
+def rerun(key: str, opening: str, parameters: dict[str, Any]) -> str:
+    change = suggested_change(opening, parameters)
+    return f'make figure FIG={key} PARAMS="{change}"' if change else f"make figure FIG={key}"
 
 
 def audit(

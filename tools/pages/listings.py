@@ -12,7 +12,7 @@ from ..running.catalogue import notebooks, show
 from ..running.execute import results_folder
 from ..running.overrides import from_assignments
 from . import archive
-from .audit import rerun
+from .audit import SHORT_COMMIT, rerun, suggested_change
 from .blocks import claims_table, html, table
 from .facts import Directive
 from .numbers import in_words
@@ -63,7 +63,7 @@ class Listing(Directive):
                         in_words(len(test["disagreements"])),
                     )
                 seed = show(record["parameters"]["seed"])
-                rows.append((run["name"], record["versions"]["commit"][:7], seed, *found))
+                rows.append((run["name"], record["versions"]["commit"][:SHORT_COMMIT], seed, *found))
         return table(rows) if rows[1:] else nodes.paragraph("", "None in this build.")
 
     def _source(self) -> list[nodes.Node]:
@@ -79,7 +79,7 @@ class Listing(Directive):
         """A command and what it prints, with the time that its notebook took in this build."""
         notebook, run = notebooks()[_EXAMPLE], self.facts["notebooks"][_EXAMPLE]
         command = rerun(_EXAMPLE, run["opening"], run["parameters"])
-        values = from_assignments(notebook, "".join(command.split('"')[1:2]))[_EXAMPLE]
+        values = from_assignments(notebook, suggested_change(run["opening"], run["parameters"]))[_EXAMPLE]
         folder = results_folder(notebook, notebook.injected(values), Path("_build", "figures"))
         files = {"picture": "figure.png", "data": "data.csv", "notebook": notebook.path.name}
         lines = [f"{notebook.name:<24}{run['seconds']:6.1f} s   0 of 1 left"]
