@@ -23,8 +23,8 @@ from hopping.disks.trajectory import Trajectory
 from hopping.lattice import checks
 from hopping.lattice.examples import EXAMPLES
 
-from . import interpreter
 from .baseline import Baseline
+from .interpreter import ALONE, shares
 
 Row = tuple[str, str, str, bool | None]  # work, measured, target, met
 ROUNDS = 15
@@ -164,9 +164,6 @@ def self_checks() -> Iterator[Row]:
         yield f"a run's checks of itself, {label}", f"{share:.1%} of the run", "≤ 3%", share <= 0.03
 
 
-ALONE: hopping.Execution = {"workers": 1, "store": False, "progress": False}
-
-
 def _bare(simulate: Callable[..., object], system: object, **options: object) -> Callable[[int], object]:
     """A run with no warm-up, as a function of its steps."""
     return partial(simulate, system, warmup=0, replicas=2, **options, **ALONE)
@@ -201,7 +198,7 @@ def sampling() -> Iterator[Row]:
 
 
 def outside_kernels() -> Iterator[Row]:
-    for label, share in interpreter.shares():
+    for label, share in shares():
         yield f"time outside the kernels, {label}", f"{share:.1%}", "≤ 3%", share <= 0.03
 
 

@@ -10,7 +10,7 @@ from numba.extending import is_jitted
 import hopping
 from hopping import Box, Channel
 
-_ALONE: hopping.Execution = {"workers": 1, "store": False, "progress": False}
+ALONE: hopping.Execution = {"workers": 1, "store": False, "progress": False}
 
 
 def _share_outside_kernels(run: Callable[[int], object], steps: int) -> float:
@@ -28,7 +28,7 @@ def shares() -> Iterator[tuple[str, float]]:
     def simulation(
         simulate: Callable[..., object], system: object, **options: object
     ) -> Callable[[int], object]:
-        return lambda steps: simulate(system, steps, replicas=2, **options, **_ALONE)
+        return lambda steps: simulate(system, steps, replicas=2, **options, **ALONE)
 
     for label, run, steps in (
         ("disks", simulation(hopping.simulate_disks, Channel(50)), 5 * 10**7),
