@@ -8,7 +8,7 @@ import sys
 from typing import Any
 
 from . import folders
-from .running import stopping
+from .running import startup, stopping
 
 _SECONDS_TO_SAY_WHY = 5
 
@@ -34,6 +34,8 @@ def main() -> None:
             os.environ.update(MPLBACKEND="agg", OPENBLAS_NUM_THREADS="1", PYTHONUTF8="1")
             for name in ("PYTHONWARNINGS", "NUMBA_DISABLE_JIT"):
                 os.environ.pop(name, None)
+        if args.command in ("book", "pdf", "figure"):
+            startup.prepare()
         _dispatch(args)
         sys.stdout.flush()
         gc.freeze()  # spares the exit a search of every library for garbage

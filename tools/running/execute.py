@@ -30,7 +30,7 @@ def results_folder(
     """Named after all that the results depend on, so that whatever exists is up to date."""
     sources = [
         ROOT / "requirements.lock",
-        *(ROOT / "tools" / "running" / name for name in ("jupyter.py", "startup.py")),
+        *(ROOT / "tools" / "running" / name for name in ("jupyter.py", "preload.py", "startup.py")),
         *(ROOT / "hopping").rglob("*.py"),
         *([record] if record else []),
     ]

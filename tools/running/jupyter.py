@@ -5,7 +5,6 @@ import json
 import logging
 import os
 import signal
-import subprocess
 import sys
 import tempfile
 import warnings
@@ -21,6 +20,7 @@ from nbformat.warnings import DuplicateCellId, MissingIDFieldWarning
 from hopping.parameters import ParameterError
 
 from . import stopping
+from .launching import Provisioner
 
 _PATIENCE_SECONDS = 300  # for a kernel to start, or to deliver its output, on a loaded machine
 
@@ -34,30 +34,21 @@ def _manager(private: Path, output: Path, record: Path | None, cleanup: contextl
     settings = dict.fromkeys(("IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR"), str(private))
     settings |= {"HOPPING_OUTPUT": str(output.resolve()), "HOPPING_PROGRESS": "0"}
     settings["HOPPING_RECORD"] = str(record or "")
-    settings["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
     settings["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    line = [sys.executable, "-m", "tools.running.startup", "-f", "{connection_file}"]
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONSTARTUP"} | settings
+    arguments = ["-f", "{connection_file}", "--HistoryManager.enabled=False"]
 
     class Manager(AsyncKernelManager):
-        kernel_spec = KernelSpec(argv=[*line, "--HistoryManager.enabled=False"], language="python")
+        kernel_spec = KernelSpec(argv=arguments, env=settings, language="python")
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             self.connection_file = str(private / "kernel.json")
             if len(str(private)) < 90:  # the limit of a socket's path; ports can clash between notebooks
                 self.transport, self.ip = "ipc", str(private / "socket")
-            quiet = dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL)
-            await super().start_kernel(**options | quiet | {"env": environment})
-            cleanup.callback(_kill, getattr(self.provisioner, "pid", 0))
+            self.provisioner = Provisioner(kernel_spec=self.kernel_spec, parent=self)
+            cleanup.callback(self.provisioner.signal_group, signal.SIGKILL)
+            await super().start_kernel(**options)
 
     return Manager
-
-
-def _kill(group: int) -> None:
-    """A kernel leads a process group, which holds whatever its cells started."""
-    if group:
-        with contextlib.suppress(OSError):
-            os.killpg(group, signal.SIGKILL)
 
 
 def _literal(path: Path) -> str:

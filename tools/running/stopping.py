@@ -1,7 +1,7 @@
 """What must be undone if the build stops while notebooks are running in other threads."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 _open: set[contextlib.ExitStack] = set()
 
@@ -12,6 +12,13 @@ def cleanup() -> Iterator[contextlib.ExitStack]:
         _open.add(stack)
         stack.callback(_open.discard, stack)
         yield stack
+
+
+def on_stop(undo: Callable[[], object]) -> None:
+    """For what Python undoes by itself at an ordinary exit."""
+    stack = contextlib.ExitStack()
+    stack.callback(undo)
+    _open.add(stack)
 
 
 def clean_up_all() -> None:
