@@ -95,9 +95,9 @@ def _advance(state: _State, watcher: Watcher, count: int) -> None:
     sums = watcher.sums[0]
     while count:
         batch = min(count, sums.wait, _BATCH)
-        firsts, seconds = state.picks[0, :batch], state.picks[1, :batch]
-        _pick_pairs(state, firsts, seconds)
-        _meet(state, firsts, seconds)
+        even = batch + batch % 2
+        _pick_pairs(state, state.picks[0, :even], state.picks[1, :even])
+        _meet(state, state.picks[0, :batch], state.picks[1, :batch])
         count -= batch
         sums.wait -= batch
         if not sums.wait:

@@ -18,7 +18,6 @@ from .pile import Heap
 class _Uncounted(Heap):
     """A pile of which only the heights are wanted."""
 
-    chunk = 1 << 22
     advance = Heap.grow
 
 

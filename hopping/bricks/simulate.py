@@ -14,7 +14,6 @@ from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule, Step
 from .pile import NOISE, Heap
 
-_CHUNK = 1 << 22
 _SWEEPS_TO_FIND_THE_TOP = 20  # of N drops; the top fails to rise in so many with a chance of e**-60
 
 
@@ -34,14 +33,14 @@ class _Bricks(Experiment):
     noise: float
 
     def seconds_per_step(self) -> float:
-        return 7e-9
+        return 4e-9
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         heap = Heap(self.n, rng, self.noise)
         followed = min(schedule.warmup, _SWEEPS_TO_FIND_THE_TOP * self.n)
-        schedule.run(heap.grow, _CHUNK, schedule.warmup - followed)
-        schedule.run(heap.advance, _CHUNK, followed)
-        return measure_pile(heap, schedule, heap.advance, _CHUNK)
+        schedule.run(heap.grow, heap.chunk, schedule.warmup - followed)
+        schedule.run(heap.advance, heap.chunk, followed)
+        return measure_pile(heap, schedule, heap.advance, heap.chunk)
 
 
 class BrickRun(HopRun):

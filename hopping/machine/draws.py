@@ -5,6 +5,7 @@ import numpy as np
 from .jit import from_bits, inline, kernel, zeros
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
+_HALF = np.uint64(32)  # of a word, in bits
 _BITS_OF_ONE = 1023 << 52
 
 
@@ -27,14 +28,19 @@ def _fraction(state: np.uint64) -> float:
     return from_bits(int(_word(state) >> np.uint64(12)) + _BITS_OF_ONE) - 1
 
 
-@kernel
+@inline
 def pick_sites(counter: np.ndarray, n: int, sites: np.ndarray) -> None:
-    """Fill `sites` with whole numbers below n. The bias is under 1e-5."""
-    state = counter[0]
-    spare = np.uint64(20 if n < 2**20 else 23)  # bits left for the product with n
-    for i in range(len(sites)):
+    """Fill `sites`, of even length, with whole numbers below n, two from each word.
+
+    Each is n times the word read as a fraction: once as it stands, and once with its halves swapped.
+    """
+    state, half, size = counter[0], len(sites) // 2, np.uint64(np.uint32(n))
+    for i in range(half):
         state += _STEP
-        sites[i] = ((_word(state) >> spare) * np.uint64(n)) >> (np.uint64(64) - spare)
+        word = _word(state)
+        high, low = (word >> _HALF) * size, np.uint64(np.uint32(word)) * size
+        sites[i] = (high + (low >> _HALF)) >> _HALF
+        sites[np.uint64(half + i)] = (low + (high >> _HALF)) >> _HALF
     counter[0] = state
 
 
