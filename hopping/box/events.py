@@ -67,6 +67,7 @@ class BoxClock(Clock):
     floor: int  # taken out of every scale
     peak: int
     turn: int  # of the ring
+    reach: float  # how far ahead far.py searches; 0 if the cells are used instead
     virial: float  # the sum of |σ·Δp|
     slack: float  # a pair that approaches more slowly than rounding could change would collide for ever
 

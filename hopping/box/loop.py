@@ -8,7 +8,7 @@ from ..machine.jit import Record, Rows, at, exponent_of, inline, power_of_two, s
 from ..machine.queue import BEYOND_EPOCH, leaf_of, replay_all
 from ..machine.simd import Vec, dot, entry, floor, load, rint, spread, store
 from ..measure.jumps import count_jump
-from . import ahead, events
+from . import ahead, events, far
 from .events import ALL_ROUND, COUNTS, DP, DQ, SIDES, SIZE, STRIDES, Body, P, Q, State
 
 _NO_SEARCH = -1
@@ -125,12 +125,15 @@ def _collide(state: State, i: int, j: int, log: Rows[Collision], row: int) -> No
 
 @inline
 def _start_epoch(state: State) -> None:
-    clock = state.clock[0]
+    clock, sides = state.clock[0], load(state.grid.shifts, SIDES)
     horizon, top = clock.horizon, at(state.bodies, clock.peak).scale
     clock.now, clock.epoch, clock.floor = clock.now - horizon, clock.epoch + 1, clock.floor + top
     for i in range(len(state.bodies)):
         body = at(state.bodies, i)
-        store(body, Q, load(body, Q) + load(body, P) * horizon)
+        q = load(body, Q) + load(body, P) * horizon
+        if clock.reach:  # no exit from a cell has brought it back into the box
+            q = q - rint(q / sides) * sides
+        store(body, Q, q)
         body.exit, body.hit, body.last = body.exit - horizon, body.hit - horizon, body.last - horizon
         body.later, body.scale = body.later - horizon, max(body.scale - top, -(1 << 30))  # it has 32 bits
         state.levels[i] -= 2 * top
@@ -166,7 +169,9 @@ def advance(state: State, log: Rows[Collision], count: int, events_left: int) ->
         elif body.later > body.hit:
             body.hit, body.predicted, search = body.later, -1, _NO_SEARCH
         for k in range(changed):
-            if search != _NO_SEARCH:
+            if clock.reach:
+                far.predict(state, j if k else i)
+            elif search != _NO_SEARCH:
                 events.predict(state, j if k else i, search)
             events.queue(state, j if k else i)
             if len(state.bodies) >= ahead.FROM_SIZE:

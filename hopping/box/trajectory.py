@@ -9,25 +9,47 @@ from ..machine.jit import zeros
 from ..machine.queue import KEY_BASE, new_queue
 from ..measure.jumps import BINS
 from ..measure.watcher import new_watcher
-from . import ahead, events, loop, start, watch
+from . import ahead, events, far, loop, start, watch
 from .geometry import Geometry
 
 # Larger cells are crossed less often, and hold more partners to try. These suit a thin gas; in a dense one
 # the fewer crossings a flight has, the smaller the cells.
 _MOST_IN_A_CELL = {2: 3.0, 3: 1.5}
 _EPOCH_IN_EVENTS = 16  # of each particle; a longer epoch spreads its O(N) cost, and rounds positions more
+_COST_OF_A_PARTNER, _COST_OF_A_PLANE = 1.5, 0.025  # to far.py, for each collision; in exits from a cell
+_MOST_WITHOUT_CELLS = 2000  # particles
+_REACH_IN_FREE_PATHS = 0.8  # a longer search is mostly wasted, and a shorter one repeated
 _AS_LONG = 0.999  # of the longest side
 _EVENTS_PER_CALL = 1 << 20  # Python, and so Ctrl-C, gets a turn in between
 
 
-def cell_counts(box: Geometry) -> np.ndarray:
+def _best_cell_counts(box: Geometry) -> np.ndarray:
     holding = min(_MOST_IN_A_CELL[box.dim], (0.5 + 3 * box.free_path / box.spacing()) / (box.dim - 1))
     counts = np.minimum(np.rint(box.sides / box.spacing(holding)), box.sides // (2 + 1e-8))
     return np.array([*np.maximum(counts, 1), 1][:3], int)
 
 
+def _cost_with_cells(box: Geometry) -> float:
+    return 3 + float(np.sum(box.free_path * _best_cell_counts(box)[: box.dim] / box.sides))
+
+
+def _cost_without_cells(box: Geometry) -> float:
+    if box.sides.min() < far.NARROWEST or box.n > _MOST_WITHOUT_CELLS:
+        return math.inf
+    return 3 + box.n * (_COST_OF_A_PARTNER + _COST_OF_A_PLANE * box.free_path / box.sides.min())
+
+
+def has_cells(box: Geometry) -> bool:
+    return _cost_with_cells(box) <= _cost_without_cells(box)
+
+
+def cell_counts(box: Geometry) -> np.ndarray:
+    return _best_cell_counts(box) if has_cells(box) else np.ones(3, int)
+
+
 def events_per_collision(box: Geometry) -> float:
-    return 3 + float(np.sum(box.free_path * cell_counts(box)[: box.dim] / box.sides))
+    """What a collision costs, with an exit from a cell as the unit."""
+    return min(_cost_with_cells(box), _cost_without_cells(box))
 
 
 def _places(box: Geometry) -> np.ndarray:
@@ -73,7 +95,9 @@ class Trajectory:
         self.box, self.chunk = box, max(1, int(_EVENTS_PER_CALL / 4 / events_per_collision(box)))
         bodies, grid, speed = zeros(n, events.Body), _grid(box), math.sqrt(np.sum(given[1] ** 2) / n)
         size, counts = grid.shifts[events.SIZE, :dim], cell_counts(box)[:dim]
-        tree, clock = new_queue(n, _EPOCH_IN_EVENTS * min(box.free_path, size.min()) / speed, events.BoxClock)
+        between_events = min(box.free_path, size.min(), math.inf if has_cells(box) else box.spacing())
+        tree, clock = new_queue(n, _EPOCH_IN_EVENTS * between_events / speed, events.BoxClock)
+        clock["reach"] = 0 if has_cells(box) else _REACH_IN_FREE_PATHS * box.free_path / speed
         clock["slack"] = 1e-14 * speed * (2 + clock["horizon"] * speed)
         tallies = zeros(BINS), zeros(ahead.BRANCHES, float), zeros(ahead.RING)
         self.state = events.State(bodies, zeros(n, float), tree, clock, grid, *tallies)

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 import hopping
 from hopping import Box, ParameterError, Particles, lyapunov_spectrum, simulate_box
+from hopping.box import trajectory
 
 # With boxes under four radii wide, where a pair meets through several images, and with several cells.
 BOXES = [
@@ -45,6 +46,23 @@ def test_collisions_match_brute_force(box):
         _, p, expected = brute_force.flow(q, p, box.sides, end - start)
         assert pairs == expected
         np.testing.assert_allclose(gas.velocities, p, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "box",
+    [Box(2, 2, 1e-4), Box(20, 2, 1e-7), Box(8, 3, 1e-5), Box(6, 3, 1e-4, 0.1), Box(4, 2, 1e-3, 100)],
+    ids=str,
+)
+def test_a_thin_box_has_the_same_collisions_without_cells(box, monkeypatch):
+    assert not trajectory.has_cells(box)
+    gas = Particles(box)
+    for _ in range(150):  # a flight is so long that the second collision of a particle would already differ
+        with monkeypatch.context() as patch:
+            patch.setattr(trajectory, "has_cells", lambda box: True)
+            (expected,) = Particles.from_state(box, gas.positions, gas.velocities).record(1)
+        start, (found,) = gas.time, gas.record(1)
+        assert {found["first"], found["second"]} == {expected["first"], expected["second"]}
+        assert found["time"] - start == pytest.approx(expected["time"], rel=1e-8)
 
 
 @pytest.mark.parametrize("box", BOXES, ids=str)
