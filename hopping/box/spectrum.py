@@ -4,22 +4,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..machine.jit import Rows, kernel
+from ..machine.jit import Rows, kernel, zeros
 from ..vectors.benettin import FrameExperiment, check_count
 from ..vectors.carrier import Carrier, Film
-from ..vectors.frame import Frame, factorisation_seconds, first_frame
-from ..vectors.gas import GasCarrier, Particles, collide
+from ..vectors.frame import factorisation_seconds, first_frame
+from ..vectors.gas import Hit
+from ..vectors.replay import GasCarrier, are_partners
 from .experiment import BoxExperiment
 from .loop import Collision
 from .trajectory import Trajectory
 
 
 @kernel
-def _push(frame: Frame, gas: Particles, log: Rows[Collision]) -> None:
+def _translate(log: Rows[Collision], hits: Rows[Hit]) -> None:
     for step in range(len(log)):
-        hit = log[step]
-        flights = hit.first_flight, hit.second_flight
-        collide(frame, gas, hit.first, hit.second, (hit.sx, hit.sy, hit.sz), (hit.u, hit.v, hit.w), flights)
+        row, hit = log[step], hits[step]
+        hit.first, hit.second = row.first, row.second
+        hit.sx, hit.sy, hit.sz = row.sx, row.sy, row.sz
+        hit.u, hit.v, hit.w = row.u, row.v, row.w
+        hit.first_flight, hit.second_flight = row.first_flight, row.second_flight
 
 
 class _Carrier(GasCarrier[Trajectory]):
@@ -29,15 +32,19 @@ class _Carrier(GasCarrier[Trajectory]):
     def side(self) -> float:
         return self.path.box.sides.max()
 
-    def coordinates(self) -> np.ndarray:
-        """The position and then the velocity of each particle."""
-        return np.hstack([self.path.positions(), self.path.velocities()]).ravel()
+    def hits(self, count: int) -> Rows[Hit]:
+        hits = zeros(count, Hit)
+        _translate(self.path.advance(count, logged=True), hits)
+        return hits
+
+    def fold(self, positions: np.ndarray) -> None:
+        positions %= self.path.box.sides
 
     def distances(self, film: Film, sample: np.ndarray, old: np.ndarray, new: np.ndarray) -> np.ndarray:
         box = self.path.box
         positions = film.states.reshape(-1, box.n, 2, box.dim)[:, :, 0]
         apart = (positions[sample, new] - positions[sample, old] + box.sides / 2) % box.sides - box.sides / 2
-        return np.where(self.are_partners(film, sample, old, new), 0, np.linalg.norm(apart, axis=1))
+        return np.where(are_partners(film, sample, old, new), 0, np.linalg.norm(apart, axis=1))
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,7 @@ class Exponents(BoxExperiment, FrameExperiment):
     def carrier(self, rng: np.random.Generator, sampled: bool = False, covariant: bool = False) -> _Carrier:
         gas = Trajectory(self.box, rng)
         frame = first_frame(self.box.dimension, self.count, rng, sampled, covariant)
-        return _Carrier(gas, _push, frame, self.box.dim, sampled)
+        return _Carrier(gas, frame, self.box.dim, sampled)
 
     def refusal(self, carrier: Carrier) -> str:
         return (

@@ -149,5 +149,5 @@ class Gas(Single):
     @snapshot
     def positions(self) -> np.ndarray:
         """Shape ``(n, 2)``, with disk 0 at the origin and y from 0 to the width."""
-        x, y = np.vstack([[0, 0], np.cumsum(self.separations[:-1], axis=0)]).T
+        x, y = self._gas.positions().T
         return np.column_stack([x, y % self.channel.width])

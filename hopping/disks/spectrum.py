@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ..machine.jit import Rows, kernel
+from ..machine.jit import Rows, kernel, zeros
 from ..parameters import Number
 from ..runs.replica import Arrays
 from ..vectors.benettin import FrameExperiment, check_count
 from ..vectors.carrier import Carrier
-from ..vectors.frame import Frame, factorisation_seconds, first_frame
-from ..vectors.gas import GasCarrier, Particles, collide
+from ..vectors.frame import factorisation_seconds, first_frame
+from ..vectors.gas import Hit
+from ..vectors.replay import GasCarrier
 from .digits import digits_needed
 from .events import right_of
 from .geometry import Geometry
@@ -26,11 +27,13 @@ _DIGITS_OF_ONE_VECTOR = 100  # a single vector has no such floor, only the range
 
 
 @kernel
-def _push(frame: Frame, gas: Particles, log: Rows[Collision]) -> None:
+def _translate(log: Rows[Collision], n: int, hits: Rows[Hit]) -> None:
     for step in range(len(log)):
-        hit = log[step]
-        right, flights = right_of(hit.pair, len(gas.flown)), (hit.left_flight, hit.right_flight)
-        collide(frame, gas, hit.pair, right, (hit.sx, hit.sy, 0.0), (hit.u, hit.w, 0.0), flights)
+        row, hit = log[step], hits[step]
+        hit.first, hit.second = row.pair, right_of(row.pair, n)
+        hit.sx, hit.sy = row.sx, row.sy
+        hit.u, hit.v = row.u, row.w
+        hit.first_flight, hit.second_flight = row.left_flight, row.right_flight
 
 
 class _Carrier(GasCarrier[Trajectory]):
@@ -40,11 +43,15 @@ class _Carrier(GasCarrier[Trajectory]):
     def side(self) -> float:
         return self.path.channel.n
 
-    def coordinates(self) -> np.ndarray:
-        """(x, y, vx, vy) of each disk, with positions taken from the first disk."""
-        places = np.cumsum(np.vstack([[0, 0], self.path.separations()[:-1]]), axis=0)
-        places[:, 1] %= self.path.channel.width
-        return np.hstack([places, self.path.velocities()]).ravel()
+    def hits(self, count: int) -> Rows[Hit]:
+        hits = zeros(count, Hit)
+        _translate(self.path.advance(count, logged=True), self.particles, hits)
+        return hits
+
+    def fold(self, positions: np.ndarray) -> None:
+        """They are taken from the first disk."""
+        positions -= positions[:, :1].copy()
+        positions[..., 1] %= self.path.channel.width
 
     distances = staticmethod(ring_jumps)
 
@@ -72,7 +79,7 @@ class Exponents(FrameExperiment):
     def carrier(self, rng: np.random.Generator, sampled: bool = False, covariant: bool = False) -> _Carrier:
         gas = Trajectory(self.channel, rng)
         frame = first_frame(self.channel.dimension, self.count, rng, sampled, covariant)
-        return _Carrier(gas, _push, frame, 2, sampled)
+        return _Carrier(gas, frame, 2, sampled)
 
     def _depth(self) -> float:
         """Of the pile, in digits."""

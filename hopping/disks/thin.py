@@ -11,7 +11,7 @@ from ..runs.replica import Arrays, Schedule
 from ..vectors.benettin import FrameExperiment, LostToRounding
 from ..vectors.carrier import Carrier, Film, keep
 from ..vectors.frame import first_frame
-from ..vectors.gas import GasCarrier
+from ..vectors.replay import are_partners
 from . import digits
 from .geometry import Geometry
 from .trajectory import Trajectory
@@ -28,11 +28,11 @@ def ring_jumps(film: Film, sample: np.ndarray, old: np.ndarray, new: np.ndarray)
     """The distance in disks of each move of a peak, or 0 if it stays with its partner."""
     apart = abs(new - old)
     distances = np.minimum(apart, film.partners.shape[1] - apart)
-    return np.where(GasCarrier.are_partners(film, sample, old, new), 0, distances)
+    return np.where(are_partners(film, sample, old, new), 0, distances)
 
 
 class ThinCarrier:
-    distances_need_states = False
+    distances_need_states, first_part_of_peak = False, 2
     distances = staticmethod(ring_jumps)
 
     def __init__(self, gas: Trajectory, start: np.ndarray, number_of_digits: int, sampled: bool) -> None:
@@ -75,9 +75,6 @@ class ThinCarrier:
 
     def sums(self) -> Arrays:
         return {"time": self._path.time(), "stretch": self.frame.stretch.copy()}
-
-    def levels(self, squares: np.ndarray) -> np.ndarray:
-        return squares[:, 2:].sum(axis=1)
 
     def has_enough_digits(self, collisions: int) -> bool:
         change = digits.change_with_twice_the_digits(self._path, self._vectors, self._digits, collisions)

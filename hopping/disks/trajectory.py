@@ -97,6 +97,10 @@ class Trajectory:
         turns = disks["offset"] + w * flight / width
         return np.column_stack([disks["gap"] + u * flight, (turns - np.rint(turns)) * width])
 
+    def positions(self) -> np.ndarray:
+        """From the first disk, and not folded into the channel's width."""
+        return np.cumsum(np.vstack([[0, 0], self.separations()[:-1]]), axis=0)
+
     def parts(self) -> tuple[np.ndarray, np.ndarray]:
         vector = self.state.vector
         parts = *tangent.displacements(vector, self.now), vector["px"], vector["py"]

@@ -57,7 +57,7 @@ def _padded(side: int, dim: int, reach: int) -> tuple[np.ndarray, np.ndarray]:
 class Trajectory:
     """It carries a frame if given one, and otherwise the leading vector."""
 
-    particles, distances_need_states = 0, False
+    particles, first_part_of_peak, distances_need_states = 0, 0, False
 
     def __init__(
         self,
@@ -197,9 +197,6 @@ class Trajectory:
 
     def log_norm(self) -> float:
         return float(0.5 * np.logaddexp.reduce(2 * self.heights()))
-
-    def levels(self, squares: np.ndarray) -> np.ndarray:
-        return squares.sum(axis=1)
 
     def distances(self, film: Film, sample: np.ndarray, old: np.ndarray, new: np.ndarray) -> np.ndarray:
         grid = (self.side,) * self.layout.dim

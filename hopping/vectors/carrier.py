@@ -28,6 +28,7 @@ class Carrier(Protocol):
 
     frame: Frame
     sites: np.ndarray  # [part, site]: the coordinates that belong to each site
+    first_part_of_peak: int  # the peak is the site where the parts from this one on are largest
     particles: int  # 0 on a lattice
     distances_need_states: bool
 
@@ -46,9 +47,6 @@ class Carrier(Protocol):
 
     def sums(self) -> Arrays:
         """The running sums of which a history is made."""
-
-    def levels(self, squares: np.ndarray) -> np.ndarray:
-        """What the peak is the largest of: from squares[sample, part, site, vector], less `part`."""
 
     def distances(self, film: Film, sample: np.ndarray, old: np.ndarray, new: np.ndarray) -> np.ndarray:
         """The length of each move of a peak from one site to another, or 0 if it is not a jump."""

@@ -4,25 +4,35 @@ Each particle has the rows (δq, δp), as of its last collision. That is a bound
 leaves the exponents alone, and a collision then touches two particles and no others.
 """
 
-import copy
-from collections.abc import Callable
-from typing import Generic, NamedTuple, Protocol, Self, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
-from ..machine.jit import inline, kernel, seldom, zeros
-from ..runs.replica import Arrays
-from .carrier import Film, keep
+from ..machine.jit import Record, Rows, inline, kernel, seldom, zeros
 from .frame import Frame, factorise, record, zero_matrix
 
 Triple = tuple[float, float, float]
-Flights = tuple[float, float]  # the time since each of two particles last collided
 
 # A factorisation costs the last vector nearly as many digits as the growth has, or twice as many if the frame
 # also holds the directions that shrink. An exponent can spare ten digits, and a vector eight.
 _SPARED_BY_EXPONENTS, _SPARED_BY_VECTORS = 1e10, 1e8
 _POWER_IF_GROWING, _POWER_IF_SHRINKING = 0.8, 0.5
 _FLIGHT_ALLOWANCE = 10  # the last flights may add this factor, to save a second factorisation at each sample
+
+
+class Hit(Record):
+    """Two particles meet along the unit vector σ, with the relative velocity (u, v, w)."""
+
+    first: int
+    second: int
+    sx: float
+    sy: float
+    sz: float
+    u: float
+    v: float
+    w: float
+    first_flight: float  # the time since its last collision
+    second_flight: float
 
 
 class Particles(NamedTuple):
@@ -50,11 +60,11 @@ def _set_matrices(gas: Particles, s: Triple, v: Triple) -> None:
 
 
 @inline
-def _scatter(frame: Frame, gas: Particles, i: int, j: int, flights: Flights) -> float:
+def _scatter(frame: Frame, gas: Particles, hit: Hit) -> float:
     """Fill `rows`, and return their size. The first gains (Θ δq, Θ δp + Q δq), and the second loses it."""
     dim, rows, count = gas.dim, gas.rows, frame.vectors.shape[1]
-    first, second = frame.vectors[2 * dim * i :], frame.vectors[2 * dim * j :]
-    ti, tj = flights[0] - gas.flown[i], flights[1] - gas.flown[j]
+    first, second = frame.vectors[2 * dim * hit.first :], frame.vectors[2 * dim * hit.second :]
+    ti, tj = hit.first_flight - gas.flown[hit.first], hit.second_flight - gas.flown[hit.second]
     squares = frame.scratch_row
     squares[:] = 0
     for a in range(dim):
@@ -85,11 +95,11 @@ def _scatter(frame: Frame, gas: Particles, i: int, j: int, flights: Flights) -> 
 
 
 @seldom
-def collide(frame: Frame, gas: Particles, i: int, j: int, s: Triple, v: Triple, flights: Flights) -> None:
-    """Particles i and j meet along the unit vector `s`, with the relative velocity `v`."""
-    _set_matrices(gas, s, v)
+def collide(frame: Frame, gas: Particles, hit: Hit) -> None:
+    i, j = hit.first, hit.second
+    _set_matrices(gas, (hit.sx, hit.sy, hit.sz), (hit.u, hit.v, hit.w))
     while True:
-        size = _scatter(frame, gas, i, j, flights)
+        size = _scatter(frame, gas, hit)
         if size <= gas.limit or not gas.growth[0]:
             break
         # The collision might take the last digits, so factorise first, and then work it out again.
@@ -107,7 +117,13 @@ def collide(frame: Frame, gas: Particles, i: int, j: int, s: Triple, v: Triple, 
 
 
 @kernel
-def _look(frame: Frame, gas: Particles, flights: np.ndarray) -> None:
+def push(frame: Frame, gas: Particles, hits: Rows[Hit]) -> None:
+    for k in range(len(hits)):
+        collide(frame, gas, hits[k])
+
+
+@kernel
+def look(frame: Frame, gas: Particles, flights: np.ndarray) -> None:
     """Bring every particle to the present, if `flights` says how long each has flown, and factorise."""
     longest = 0.0
     for i in range(len(flights)):
@@ -127,70 +143,16 @@ def _look(frame: Frame, gas: Particles, flights: np.ndarray) -> None:
     gas.growth[0] = 0
 
 
-class GasPath(Protocol):
-    def advance(self, count: int, *, logged: bool) -> np.ndarray: ...
-    def time(self) -> float: ...
-    def flights(self) -> np.ndarray: ...
-
-
-P = TypeVar("P", bound=GasPath)
-
-
-class GasCarrier(Generic[P]):
-    """`push` takes the frame through a log of the trajectory's collisions. The peak has the largest δp."""
-
-    distances_need_states = False
-
-    def __init__(self, path: P, push: Callable[..., None], frame: Frame, dim: int, sampled: bool) -> None:
-        self.path, self.frame = path, frame
-        self._push, self._sampled = push, sampled
-        size, count = frame.vectors.shape
-        self.particles = size // (2 * dim)
-        self.sites = np.arange(size).reshape(self.particles, 2 * dim).T
-        spared = _SPARED_BY_VECTORS if sampled else _SPARED_BY_EXPONENTS
-        self._gas = Particles(
-            dim=dim,
-            limit=spared ** (_POWER_IF_SHRINKING if 2 * count > size else _POWER_IF_GROWING),
-            growth=zeros(1, float),
-            flown=zeros(self.particles, float),
-            partners=np.full(self.particles, -1),
-            rows=zero_matrix(4 * dim, count),
-            theta=zero_matrix(dim, dim),
-            kick=zero_matrix(dim, dim),
-        )
-
-    def __deepcopy__(self, memo: dict[int, object]) -> Self:
-        memo[id(self._push)] = self._push  # numba copies a kernel by pickling it, which is not thread-safe
-        twin = copy.copy(self)
-        vars(twin).update(copy.deepcopy(vars(self), memo))
-        return twin
-
-    def coordinates(self) -> np.ndarray:
-        raise NotImplementedError
-
-    def advance(self, count: int) -> None:
-        self._push(self.frame, self._gas, self.path.advance(count, logged=True))
-
-    def look(self, count: int) -> None:
-        self.advance(count)
-        _look(self.frame, self._gas, self.path.flights() if self._sampled else np.empty(0))
-
-    def shoot(self, film: Film, interval: int) -> None:
-        for sample in range(len(film.times)):
-            self.look(interval)
-            keep(self.frame, film, sample)
-            film.times[sample] = self.path.time()
-            film.partners[sample] = self._gas.partners
-            if film.states.size:
-                film.states[sample] = self.coordinates()
-
-    def sums(self) -> Arrays:
-        return {"time": self.path.time(), "stretch": self.frame.stretch.copy()}
-
-    def levels(self, squares: np.ndarray) -> np.ndarray:
-        return squares[:, self._gas.dim :].sum(axis=1)
-
-    @staticmethod
-    def are_partners(film: Film, sample: np.ndarray, old: np.ndarray, new: np.ndarray) -> np.ndarray:
-        """A collision leaves its two particles nearly level, so a move from one to the other is no jump."""
-        return (film.partners[sample, old] == new) & (film.partners[sample, new] == old)
+def new_particles(frame: Frame, dim: int, sampled: bool) -> Particles:
+    size, count = frame.vectors.shape
+    n, spared = size // (2 * dim), _SPARED_BY_VECTORS if sampled else _SPARED_BY_EXPONENTS
+    return Particles(
+        dim=dim,
+        limit=spared ** (_POWER_IF_SHRINKING if 2 * count > size else _POWER_IF_GROWING),
+        growth=zeros(1, float),
+        flown=zeros(n, float),
+        partners=np.full(n, -1),
+        rows=zero_matrix(4 * dim, count),
+        theta=zero_matrix(dim, dim),
+        kick=zero_matrix(dim, dim),
+    )

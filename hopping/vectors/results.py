@@ -148,7 +148,7 @@ class _Keeper:
     """A viewer that keeps every sample."""
 
     def __init__(self, samples: int, count: int, dimension: int) -> None:
-        self._seen = 0
+        self._seen, self._count = 0, count
         self._kept = {
             "states": np.empty((samples, dimension)),
             "vectors": np.empty((samples, count, dimension)),
@@ -159,9 +159,9 @@ class _Keeper:
     def see(self, film: Film) -> None:
         rows = slice(self._seen, self._seen + len(film.times))
         self._kept["states"][rows] = film.states
-        self._kept["vectors"][rows] = film.vectors.mT
+        self._kept["vectors"][rows] = film.vectors.mT[:, : self._count]
         self._kept["times"][rows] = film.times
-        self._kept["growth"][rows] = film.grown
+        self._kept["growth"][rows] = film.grown[:, : self._count]
         self._seen = rows.stop
 
     def arrays(self) -> Arrays:

@@ -188,12 +188,10 @@ class Sampling(Experiment):
         return found | viewer.arrays() | base.inspect(carrier, schedule, finished=True)
 
     def _show(self, film: Film, viewer: Viewer, at_a_time: int) -> None:
-        """Hand over the vectors that were asked for, in parts that fit in the cache."""
-        count = self.base.count
+        """Hand over the vectors, in parts that fit in the cache. A spare one may follow those asked for."""
         for start in range(0, len(film.times), at_a_time):
             part = film.part(start, at_a_time)
-            vectors = part.vectors @ part.products if self.covariant else part.vectors
-            viewer.see(part._replace(vectors=vectors[..., :count], grown=part.grown[:, :count]))
+            viewer.see(part._replace(vectors=part.vectors @ part.products) if self.covariant else part)
 
 
 def sampling(

@@ -1,12 +1,43 @@
 """How wide each vector is, and how its peak jumps, summed over the films of one trajectory."""
 
+import math
+
 import numpy as np
 
+from ..machine.jit import kernel
 from ..measure.jumps import BINS, jump_bins
 from ..runs.replica import Arrays
 from .carrier import Carrier, Film
 
 _LEAST_SHARE = 1e-300  # keeps the logarithm of an empty site finite
+
+
+@kernel
+def _measure(
+    vectors: np.ndarray,
+    sites: np.ndarray,
+    first_part_of_peak: int,
+    scratch: np.ndarray,
+    entropy: np.ndarray,
+    peaks: np.ndarray,
+) -> None:
+    """From vectors[sample, coordinate, vector], add to each one's entropy, and fill peaks[sample, vector]."""
+    count, (others, level, top) = len(entropy), (scratch[0], scratch[1], scratch[2])
+    for sample in range(len(vectors)):
+        top[:] = -1
+        for site in range(sites.shape[1]):
+            others[:] = 0
+            level[:] = 0
+            for part in range(len(sites)):
+                row = vectors[sample, sites[part, site]]
+                squares = others if part < first_part_of_peak else level
+                for m in range(count):
+                    squares[m] += row[m] ** 2
+            for m in range(count):
+                gamma = max(others[m] + level[m], _LEAST_SHARE)
+                entropy[m] -= gamma * math.log(gamma)
+                if level[m] > top[m]:
+                    top[m], peaks[sample, m] = level[m], site
 
 
 class Shapes:
@@ -18,11 +49,11 @@ class Shapes:
         self._latest_peaks: np.ndarray | None = None
 
     def see(self, film: Film) -> None:
-        squares = np.square(film.vectors)[:, self._carrier.sites]  # [sample, part, site, vector]
-        gamma = np.maximum(squares.sum(axis=1), _LEAST_SHARE)
-        self._entropy -= np.einsum("ijk,ijk->k", gamma, np.log(gamma))
-        self._samples += len(squares)
-        self._count_jumps(film, peaks=self._carrier.levels(squares).argmax(axis=1))
+        carrier, samples, count = self._carrier, len(film.times), len(self._entropy)
+        sites, peaks = np.ascontiguousarray(carrier.sites), np.zeros((samples, count), int)
+        _measure(film.vectors, sites, carrier.first_part_of_peak, np.empty((3, count)), self._entropy, peaks)
+        self._samples += samples
+        self._count_jumps(film, peaks)
 
     def _count_jumps(self, film: Film, peaks: np.ndarray) -> None:
         first = peaks[0] if self._latest_peaks is None else self._latest_peaks
