@@ -9,7 +9,7 @@ from ..docstrings import shared_arguments
 from ..measure.estimates import Estimate
 from ..measure.experiment import GasRun, energy_drift
 from ..measure.history import Recorder
-from ..measure.jumps import SurfaceRun, measure_surface
+from ..measure.jumps import SurfaceRun, measure_surfaces
 from ..measure.watcher import new_watcher
 from ..parameters import SWITCH
 from ..runs.execute import Execution
@@ -35,7 +35,7 @@ class _Leading(BoxExperiment):
         period = max(_SWEEPS_IN_A_PERIOD * box.n, _SHORTEST_PERIOD)
         gas.watcher = new_watcher(places, period, beat=box.n if self.rivals else 0)
         advance = recorder.recording(gas.advance)
-        return measure_surface(gas.state.jumps, gas.watcher, advance, gas.chunk, schedule) | {
+        return measure_surfaces(gas.state.jumps, [gas.watcher], advance, gas.chunk, schedule) | {
             **recorder.arrays(),
             "side": box.sides.max(),
             "step_length": 1 / box.n,

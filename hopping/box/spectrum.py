@@ -19,6 +19,7 @@ from .trajectory import Trajectory
 def _translate(log: Rows[Collision], hits: Rows[Hit]) -> None:
     for step in range(len(log)):
         row, hit = log[step], hits[step]
+        hit.time = row.time
         hit.first, hit.second = row.first, row.second
         hit.sx, hit.sy, hit.sz = row.sx, row.sy, row.sz
         hit.u, hit.v, hit.w = row.u, row.v, row.w

@@ -6,4 +6,4 @@ from .command import add_commands as add_commands
 from .gaussian import GaussianRun as GaussianRun, simulate_surface as simulate_surface
 from .pile import NOISE as NOISE, Heap as Heap, Pile as Pile
 from .ring import roughness as roughness
-from .simulate import BrickRun as BrickRun, measure_pile as measure_pile, simulate_bricks as simulate_bricks
+from .simulate import BrickRun as BrickRun, measure_piles as measure_piles, simulate_bricks as simulate_bricks

@@ -10,7 +10,7 @@ from ..machine.draws import new_counter, pick_sites, uniform
 from ..machine.jit import inline, kernel, zeros
 from ..measure.estimates import Estimate
 from ..measure.experiment import Experiment
-from ..measure.jumps import BINS, SurfaceRun, count_lattice_jump, measure_surface
+from ..measure.jumps import BINS, SurfaceRun, count_lattice_jump, measure_surfaces
 from ..measure.watcher import Watcher, lattice_places, new_watcher, observe
 from ..parameters import SIZE, SWITCH, Choice, Number, ParameterError, check_fields
 from ..runs.execute import Execution
@@ -183,7 +183,7 @@ class _Clocks(Experiment):
 
         schedule.run(advance, _CHUNK, schedule.warmup)
         start = state.clocks.sum() + n * floor
-        arrays = measure_surface(state.jumps, watcher, advance, _CHUNK, schedule)
+        arrays = measure_surfaces(state.jumps, [watcher], advance, _CHUNK, schedule)
         added = state.clocks.sum() + n * floor - start
         return arrays | {"side": self.side, "step_length": 1 / n, "height_sum": added}
 

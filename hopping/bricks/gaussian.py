@@ -1,14 +1,14 @@
 """A surface whose roughness is known by construction, on which to calibrate the measurement of the law."""
 
 from dataclasses import dataclass
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
 from ..docstrings import shared_arguments
 from ..machine.jit import kernel
 from ..measure.experiment import Experiment
-from ..measure.jumps import BINS, SurfaceRun, count_lattice_jump, measure_surface
+from ..measure.jumps import BINS, SurfaceRun, count_lattice_jump, measure_surfaces
 from ..measure.watcher import Watcher, lattice_places, new_watcher, observe
 from ..parameters import SWITCH, Number
 from ..runs.execute import Execution
@@ -19,19 +19,29 @@ _PERIOD, _CHUNK = 150, 1 << 14  # steps for each sample, and between reports of 
 # The surface is drawn afresh after so many steps, which spares the wait for its longest wave. Each of the
 # watcher's beats ends a stretch, and so lies within it.
 _STRETCH = _PERIOD // 3
-_NUMBERS_IN_CACHE = 1 << 16
+_NUMBERS_IN_CACHE = 1 << 17
+
+
+class _Waves(NamedTuple):
+    """Each array runs over the waves."""
+
+    size: np.ndarray
+    kept: np.ndarray  # the share that is left after a step
+    kicks: np.ndarray
 
 
 @kernel
-def _relax(modes: np.ndarray, size: np.ndarray, kept: np.ndarray, kicks: np.ndarray) -> None:
-    """Turn white noise[stretch, step, wave] into waves, each of which is steady from its first step."""
+def _draw(modes: np.ndarray, waves: _Waves, rng: np.random.Generator) -> None:
+    """Fill modes[stretch, step, wave]. Each wave is steady from its first step."""
     for number in range(len(modes)):
         stretch = modes[number]
-        for k in range(len(size)):
-            stretch[0, k] *= size[k]
-        for step in range(1, len(stretch)):
-            for k in range(len(size)):
-                stretch[step, k] = kept[k] * stretch[step - 1, k] + kicks[k] * stretch[step, k]
+        for step in range(len(stretch)):
+            for k in range(len(waves.size)):
+                noise = complex(rng.standard_normal(), rng.standard_normal())
+                if step:
+                    stretch[step, k] = waves.kept[k] * stretch[step - 1, k] + waves.kicks[k] * noise
+                else:
+                    stretch[step, k] = waves.size[k] * noise
 
 
 @kernel
@@ -62,35 +72,37 @@ class _Gaussian(Experiment):
     def warmup(self) -> int:
         return 0
 
-    def _film(self, rng: np.random.Generator) -> np.ndarray:
-        """Heights[stretch, step, site]."""
+    def _waves(self) -> _Waves:
         n = self.n
         stiffness = np.sin(np.pi * np.arange(1, n // 2 + 1) / n) ** (1 + 2 * self.chi)
         size = np.append(0, stiffness**-0.5)  # the mean height stays at 0
         if n % 2 == 0:
             size[-1] *= 2**0.5  # that wave has no imaginary part
-        stretches = max(1, _NUMBERS_IN_CACHE // (n * _STRETCH))
-        modes = rng.standard_normal((stretches, _STRETCH + 1, 2 * len(size))).view(complex)
         kept = np.append(0, np.exp(-_STEP * stiffness))
-        _relax(modes, size, kept, kicks=size * np.sqrt(1 - kept**2))
-        return np.fft.irfft(modes, n, norm="ortho")
+        return _Waves(size, kept, kicks=size * np.sqrt(1 - kept**2))
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
-        n, jumps = self.n, np.zeros(BINS + 1, int)
+        n, jumps, waves = self.n, np.zeros(BINS + 1, int), self._waves()
         watcher = new_watcher(lattice_places(n, 1), _PERIOD, beat=int(self.rivals))
-        film, seen = self._film(rng), 0
+        stretches = max(1, _NUMBERS_IN_CACHE // (n * _STRETCH))
+        modes = np.empty((stretches, _STRETCH + 1, len(waves.size)), complex)
+        film, peaks = np.empty((stretches, _STRETCH + 1, n)), np.empty((stretches, _STRETCH + 1), int)
+        left = 0  # steps of the film
 
         def advance(count: int) -> None:
-            nonlocal film, seen
+            nonlocal left
             while count:
-                if seen == len(film) * _STRETCH:
-                    film, seen = self._film(rng), 0
-                steps = min(count, len(film) * _STRETCH - seen)
-                _watch(film, film.argmax(axis=2), jumps, watcher, seen, steps)
-                seen += steps
+                if not left:
+                    _draw(modes, waves, rng)
+                    np.fft.irfft(modes, n, norm="ortho", out=film)
+                    np.argmax(film, axis=2, out=peaks)
+                    left = stretches * _STRETCH
+                steps = min(count, left)
+                _watch(film, peaks, jumps, watcher, stretches * _STRETCH - left, steps)
+                left -= steps
                 count -= steps
 
-        arrays = measure_surface(jumps, watcher, advance, _CHUNK, schedule)
+        arrays = measure_surfaces(jumps, [watcher], advance, _CHUNK, schedule)
         return arrays | {"side": n, "step_length": 1}
 
 

@@ -100,9 +100,10 @@ def _stack(state: _State, sites: np.ndarray, thickness: np.ndarray) -> int:
 def _drop_block(state: _State, sites: np.ndarray, thickness: np.ndarray, moves: np.ndarray) -> None:
     top, cases, counted = state.top[0], state.counts.cases, 0
     for k in range(_stack(state, sites, thickness)):
-        i = np.int64(state.listed[k])
+        i: int = at(state.listed, k)
         cases[np.uint64(top.kind)] += i - counted  # until now the top stayed as it was
-        hop = _reach_top(state, np.int64(at(sites, i)), at(state.landed, i))
+        site: int = at(sites, i)
+        hop = _reach_top(state, site, at(state.landed, i))
         counted = i + 1
         if len(moves):
             moves[i] = hop
@@ -156,7 +157,7 @@ class Heap:
         self._supply = _Supply(
             counter=new_counter(rng),
             noise_counter=new_counter(rng) if noise else zeros(1, np.uint64),
-            sites=zeros(_BLOCK, np.uint32),
+            sites=zeros(_BLOCK, np.int32),
             thickness=zeros(_BLOCK if noise else 0, float),
             used=zeros(1),
             noise=noise,
@@ -187,7 +188,7 @@ class Heap:
             thickness = 1 + self.noise * self._rng.uniform(-1, 1, len(sites))
             if skip is not None:
                 thickness[skip] = 0
-        _drop(self.state, np.ascontiguousarray(sites, np.uint32), thickness, moves)
+        _drop(self.state, np.ascontiguousarray(sites, np.int32), thickness, moves)
         self._rebase()
         return moves
 

@@ -17,13 +17,16 @@ from .pile import NOISE, Heap
 _SWEEPS_TO_FIND_THE_TOP = 20  # of N drops; the top fails to rise in so many with a chance of e**-60
 
 
-def measure_pile(heap: Heap, schedule: Schedule, drop: Step, chunk: int) -> Arrays:
-    """Take the measured drops, on a pile that has had its warm-up."""
-    start, counts = heap.heights(), heap.state.counts._asdict()
-    heap.state.steps[:] = 0
-    arrays = schedule.halves(drop, chunk, **counts)
-    added, raised = np.sum(heap.heights() - start), heap.heights().max() - start.max()
-    return arrays | {"height_sum": added, "height_max": raised, "height_steps": heap.state.steps}
+def measure_piles(heaps: list[Heap], schedule: Schedule, drop: Step, chunk: int) -> Arrays:
+    """Take the measured drops, on piles that have had their warm-up. They pool their counts."""
+    counts, steps = heaps[0].state.counts, np.zeros_like(heaps[0].state.steps)
+    for heap in heaps:
+        heap.state = heap.state._replace(counts=counts, steps=steps)
+    start = np.array([heap.heights() for heap in heaps])
+    arrays = schedule.halves(drop, chunk, **counts._asdict())
+    end = np.array([heap.heights() for heap in heaps])
+    raised = np.sum(end.max(axis=1) - start.max(axis=1))
+    return arrays | {"height_sum": np.sum(end - start), "height_max": raised, "height_steps": steps}
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class _Bricks(Experiment):
         followed = min(schedule.warmup, _SWEEPS_TO_FIND_THE_TOP * self.n)
         schedule.run(heap.grow, heap.chunk, schedule.warmup - followed)
         schedule.run(heap.advance, heap.chunk, followed)
-        return measure_pile(heap, schedule, heap.advance, heap.chunk)
+        return measure_piles([heap], schedule, heap.advance, heap.chunk)
 
 
 class BrickRun(HopRun):

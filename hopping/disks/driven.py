@@ -6,7 +6,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ..bricks import NOISE, BrickRun, Heap, measure_pile
+from ..bricks import NOISE, BrickRun, Heap, measure_piles
 from ..docstrings import shared_arguments
 from ..measure.estimates import Estimate, jackknife
 from ..measure.experiment import Experiment, Result
@@ -16,6 +16,7 @@ from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
 from .channel import Channel, checked
 from .geometry import SAMPLE, THRESHOLD
+from .lanes import Ensemble, gases_in_a_replica
 from .trajectory import Trajectory
 
 _LOG_CHUNK = 1 << 14
@@ -33,22 +34,40 @@ class _DrivenBricks(Experiment):
     repeats: bool
     relabel: int
 
+    def _builder(self, heap: Heap, rng: np.random.Generator) -> Callable[[np.ndarray], None]:
+        """Builds a pile from one gas's logs."""
+        n, period = self.channel.n, self.relabel * self.channel.n
+        shift, done = np.zeros(1, np.int64), 0
+
+        def build(log: np.ndarray) -> None:
+            nonlocal done, shift
+            sites = log["pair"]
+            if period:
+                spells = (done % period + np.arange(len(log) + 1)) // period
+                shift = np.append(shift[-1], rng.integers(n, size=spells[-1]))
+                sites = (sites + shift[spells[:-1]]) % n
+                done += len(log)
+            heap.drop(sites, None if self.repeats else log["repeat"], hops=False)
+
+        return build
+
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
-        gas, heap = Trajectory(self.channel, rng), Heap(self.channel.n, rng, self.noise)
-        n, period, done = self.channel.n, self.relabel * self.channel.n, 0
-        shift = np.zeros(1, np.int64)
+        lanes = gases_in_a_replica(self.channel.n, schedule)
+        gases = [Trajectory(self.channel, rng) for _ in range(lanes)]
+        ensemble = Ensemble(gases) if lanes > 1 else None
+        heaps = [Heap(self.channel.n, rng, self.noise) for _ in gases]
+        builders = [self._builder(heap, rng) for heap in heaps]
 
         def drop(count: int) -> None:
-            nonlocal done, shift
-            log = gas.advance(count, logged=True)
-            if period:
-                spells = (done % period + np.arange(count + 1)) // period
-                shift = np.append(shift[-1], rng.integers(n, size=spells[-1]))
-                log["pair"], done = (log["pair"] + shift[spells[:-1]]) % n, done + count
-            heap.drop(log["pair"], None if self.repeats else log["repeat"], hops=False)
+            each, alone = divmod(count, lanes) if ensemble else (0, count)
+            if alone:
+                builders[0](gases[0].advance(alone, logged=True))
+            if ensemble:
+                for build, trail in zip(builders, ensemble.trails(each), strict=True):
+                    build(trail)
 
-        schedule.run(drop, _LOG_CHUNK, schedule.warmup)
-        return measure_pile(heap, schedule, drop, _LOG_CHUNK)
+        schedule.run(lambda count: drop(count * lanes), _LOG_CHUNK, schedule.warmup)
+        return measure_piles(heaps, schedule, drop, _LOG_CHUNK * lanes)
 
 
 @shared_arguments

@@ -9,14 +9,34 @@ from typing import Any
 
 import numpy as np
 
-from ..machine.jit import Rows, at, inline, kernel, zeros
+from ..machine.jit import Record, Rows, at, inline, kernel, zeros
 from ..machine.queue import BEYOND_EPOCH, key_of_ticks, leaf_of, ticks_at
 from ..machine.simd import for_rows, shifted
+from ..runs.replica import Schedule
 from . import events, loop, region, scan, tangent
 from .loop import Counts, State
 from .rows import COMPONENT, DISK, LANES, Row, colliding, new_workspace, place, pull, push
 from .scan import Scan
 from .trajectory import Trajectory
+
+# A replica is split over vector lanes if they fit in cache, and it is long enough to repay their warm-ups.
+_MOST_DISKS, _FEWEST_WARMUPS = 2000, 20
+
+
+class Mark(Record):
+    """What a gas's trail keeps of a collision."""
+
+    pair: int
+    repeat: bool
+    left_level: float  # of each disk's δp afterwards
+    right_level: float
+
+
+_NO_TRAILS = np.empty((LANES, 0), Mark.dtype)
+
+
+def gases_in_a_replica(n: int, schedule: Schedule) -> int:
+    return LANES if n <= _MOST_DISKS and schedule.steps >= _FEWEST_WARMUPS * schedule.warmup else 1
 
 
 @inline
@@ -114,6 +134,16 @@ def _watch(work: Row, gases: Any, counts: Counts, before: bool, observe: bool) -
 
 
 @inline
+def _mark(work: Row, partners: np.ndarray, trails: Any, step: int) -> None:
+    for lane in range(work.lanes):
+        (left, right), mark, sides = colliding(work, lane), at(trails[lane], step), partners[lane]
+        j, k = np.uint64(left.disk - left.start), np.uint64(right.disk - left.start)
+        mark.pair, mark.repeat = j, (sides[j] == 1) & (sides[k] == -1)
+        mark.left_level, mark.right_level = tangent.level(left), tangent.level(right)
+        sides[j], sides[k] = 1, -1
+
+
+@inline
 def _refill(work: Row, gases: Any, table: Scan | None, lane: int) -> None:
     """Read a lane from its gas, which first starts a new epoch if that is due."""
     gas, left = _gas(gases, lane), colliding(work, lane)[0]
@@ -127,7 +157,14 @@ def _refill(work: Row, gases: Any, table: Scan | None, lane: int) -> None:
 
 @kernel
 def _advance(
-    gases: State, counts: Counts, room: Rows[Row], table: Scan | None, count: int, before: bool, observe: bool
+    gases: State,
+    counts: Counts,
+    room: Rows[Row],
+    table: Scan | None,
+    trails: np.ndarray,
+    count: int,
+    before: bool,
+    observe: bool,
 ) -> None:
     """loop.advance for every gas, with their counts pooled. A `table` replaces trees and watch lists."""
     work = room[0]
@@ -143,6 +180,8 @@ def _advance(
                     gases.tree[lane][1] = left.key
                 _refill(work, gases, table, lane)
         _step(work, gases, table, before)
+        if trails.size:
+            _mark(work, gases.partners, trails, step)
         if table is None:
             _watch(work, gases, counts, before, observe)
         elif observe:
@@ -169,16 +208,29 @@ class Ensemble:
     def __init__(self, gases: list[Trajectory]) -> None:
         self.gases, self.counts, n = gases, gases[0].counts, gases[0].channel.n
         self._state = _stacked([gas.state for gas in gases])
+        self._observing: bool | None = None
         self._work = new_workspace(self._state.box[:, 0], n)
         self._table = scan.new_scan(n) if n <= scan.MOST_DISKS and not gases[0].before else None
         for i, gas in enumerate(gases):
             gas.state = _gas.py_func(self._state, i)  # type: ignore[attr-defined]
 
     def advance(self, count: int, observe: bool = False) -> None:
-        """Carry out `count` collisions in all."""
-        for gas in self.gases:  # starts or stops the watch; the first gas also takes the odd collisions
-            gas.advance(count % LANES if gas is self.gases[0] else 0, observe)
+        """Carry out `count` collisions in all. The first gas takes the odd ones."""
+        self.gases[0].advance(count % LANES, observe)
+        self._advance_each(count // LANES, observe, _NO_TRAILS)
+
+    def trails(self, each: int, observe: bool = False) -> np.ndarray:
+        """Carry out so many collisions in each gas, and return their marks[gas, collision]."""
+        trails = np.empty((LANES, each), Mark.dtype)
+        self._advance_each(each, observe, trails)
+        return trails
+
+    def _advance_each(self, each: int, observe: bool, trails: np.ndarray) -> None:
+        if observe != self._observing:
+            self._observing = observe
+            for gas in self.gases:
+                gas.advance(0, observe)  # which starts or stops its watch
         before = self.gases[0].before
-        _advance(self._state, self.counts, self._work, self._table, count // LANES, before, observe)
+        _advance(self._state, self.counts, self._work, self._table, trails, each, before, observe)
         if self._table:  # the watch lists have not kept up
             self._state.region.watch["size"], self._state.region.watch["until"] = 0, -np.inf

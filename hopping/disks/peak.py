@@ -9,9 +9,9 @@ import numpy as np
 
 from ..docstrings import shared_arguments
 from ..machine.draws import new_counter
-from ..machine.jit import Record, Rows, at, inline, kernel, to_bits, zeros
+from ..machine.jit import Record, Rows, at, inline, kernel, zeros
 from ..measure.experiment import Experiment
-from ..measure.jumps import BINS, SurfaceRun, count_lattice_jump, measure_surface
+from ..measure.jumps import BINS, SurfaceRun, count_lattice_jump, measure_surfaces
 from ..measure.rates import HopCounts
 from ..measure.watcher import NEVER, Watcher, lattice_places, new_watcher, observe
 from ..parameters import SWITCH, Choice, Number, ParameterError
@@ -19,15 +19,10 @@ from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
 from . import events, loop, region, stirring, tangent
 from .channel import Channel, checked
+from .lanes import Ensemble, Mark, gases_in_a_replica
 from .trajectory import Trajectory
 
 _SWEEPS_IN_A_PERIOD, _SHORTEST_PERIOD = 4, 1 << 13  # of the surface's samples; a sweep is N collisions
-
-
-@inline
-def _level(part: tangent.Component) -> float:
-    """log₂|δp|², with straight lines between the powers of two."""
-    return 2.0 * part.scale + to_bits(part.px**2 + part.py**2) * 2.0**-52
 
 
 class _Stirring(Record):
@@ -44,23 +39,25 @@ class _Peak(NamedTuple):
 
 
 @inline
-def _fill(heights: np.ndarray, vector: Rows[tangent.Component]) -> None:
-    """ln |δp|, in the unit of the first disk."""
-    for j in range(len(heights)):
-        part = vector[j]
-        heights[j] = 0.5 * math.log(part.px**2 + part.py**2) + (part.scale - vector[0].scale) * math.log(2)
+def _look(peak: _Peak, watcher: Watcher) -> None:
+    """Show the watcher ln |δp|, in the unit of the first disk."""
+    unit = math.floor(peak.levels[0])
+    for j in range(len(peak.levels)):
+        octave = math.floor(peak.levels[j])
+        watcher.heights[j] = 0.5 * (math.log(1 + (peak.levels[j] - octave)) + (octave - unit) * math.log(2))
+    observe(watcher)
 
 
 @inline
-def _follow(peak: _Peak, vector: Rows[tangent.Component], old: int, j: int, k: int) -> int:
+def _follow(peak: _Peak, old: int, j: int, k: int, left_level: float, right_level: float) -> int:
     """The peak after disks j and k have collided. Counts its move if that is a jump."""
     levels = peak.levels
     top = levels[old]
-    levels[j], levels[k] = _level(at(vector, j)), _level(at(vector, k))
+    levels[np.uint64(j)], levels[np.uint64(k)] = left_level, right_level
     took_part = old in (j, k)
-    if not took_part and max(levels[j], levels[k]) <= top:
+    if not took_part and max(left_level, right_level) <= top:
         return old
-    new = j if levels[j] >= levels[k] else k
+    new = j if left_level >= right_level else k
     if levels[new] <= top:
         new = int(np.argmax(levels))
     if not (took_part and new in (j, k)):
@@ -80,7 +77,7 @@ def _collide(state: loop.State, counts: loop.Counts, peak: _Peak, count: int, ho
         sx, sy, u, w = left.sx, left.sy, right.vx - left.vx, right.vy - left.vy
         events.collide(disks, state.tree, box, j)
         tangent.scatter(at(vector, j), at(vector, k), sx, sy, tangent.kick_matrix(sx, sy, u, w))
-        place = _follow(peak, vector, place, j, k)
+        place = _follow(peak, place, j, k, tangent.level(at(vector, j)), tangent.level(at(vector, k)))
         if hops:
             region.note_collision(vector, state.region, box, j, k)
             loop.sample(state, counts, abs(sx * u + sy * w))
@@ -98,11 +95,29 @@ def _advance(
         sums.wait -= steps
         timer.wait -= steps
         if not sums.wait:
-            _fill(watcher.heights, state.vector)
-            observe(watcher)
+            _look(peak, watcher)
         if not timer.wait:
             stirring.stir(state, timer.what, peak.counter)
             timer.wait = timer.period
+
+
+@kernel
+def _follow_trail(peak: _Peak, watcher: Watcher, trail: Rows[Mark]) -> None:
+    """The same as `_advance` without stirring, for collisions that vector lanes have carried out."""
+    sums, place = watcher.sums[0], int(np.argmax(peak.levels))
+    for step in range(len(trail)):
+        mark = trail[step]
+        right = events.right_of(mark.pair, len(peak.levels))
+        place = _follow(peak, place, mark.pair, right, mark.left_level, mark.right_level)
+        sums.wait -= 1
+        if not sums.wait:
+            _look(peak, watcher)
+
+
+@kernel
+def _read_levels(vector: Rows[tangent.Component], levels: np.ndarray) -> None:
+    for j in range(len(levels)):
+        levels[j] = tangent.level(vector[j])
 
 
 @dataclass(frozen=True)
@@ -115,19 +130,34 @@ class _Peaks(Experiment):
     rivals: bool
     hops: bool
 
-    def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
-        n, gas = self.channel.n, Trajectory(self.channel, rng)
-        peak = _Peak(zeros(n, float), zeros(BINS + 1), zeros(1, _Stirring), new_counter(rng))
-        between_stirrings = NEVER if self.stir == "nothing" else self.period * n
+    def _new_peak(self, gas: Trajectory, jumps: np.ndarray, rng: np.random.Generator) -> _Peak:
+        peak = _Peak(zeros(self.channel.n, float), jumps, zeros(1, _Stirring), new_counter(rng))
+        between_stirrings = NEVER if self.stir == "nothing" else self.period * self.channel.n
         peak.timer[0] = stirring.STIRS.index(self.stir), between_stirrings, between_stirrings
-        period = max(_SWEEPS_IN_A_PERIOD * n, _SHORTEST_PERIOD)
-        watcher = new_watcher(lattice_places(n, 1), period, beat=n if self.rivals else 0)
+        _read_levels(gas.state.vector, peak.levels)
+        return peak
 
-        advance = partial(_advance, gas.state, gas.counts, peak, watcher)
-        schedule.run(partial(advance, hops=False), gas.chunk, schedule.warmup)
-        arrays = measure_surface(peak.jumps, watcher, partial(advance, hops=self.hops), gas.chunk, schedule)
+    def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
+        n, jumps = self.channel.n, zeros(BINS + 1)
+        lanes = gases_in_a_replica(n, schedule) if self.stir == "nothing" else 1
+        gases = [Trajectory(self.channel, rng) for _ in range(lanes)]
+        ensemble, first = Ensemble(gases) if lanes > 1 else None, gases[0]
+        peaks = [self._new_peak(gas, jumps, rng) for gas in gases]
+        period = max(_SWEEPS_IN_A_PERIOD * n, _SHORTEST_PERIOD)
+        watchers = [new_watcher(lattice_places(n, 1), period, beat=n if self.rivals else 0) for _ in gases]
+
+        def advance(count: int, hops: bool) -> None:
+            each, alone = divmod(count, lanes) if ensemble else (0, count)
+            if alone:
+                _advance(first.state, first.counts, peaks[0], watchers[0], alone, hops)
+            if ensemble:
+                for peak, watcher, trail in zip(peaks, watchers, ensemble.trails(each, hops), strict=True):
+                    _follow_trail(peak, watcher, trail)
+
+        schedule.run(lambda count: advance(count * lanes, hops=False), first.chunk // lanes, schedule.warmup)
+        arrays = measure_surfaces(jumps, watchers, partial(advance, hops=self.hops), first.chunk, schedule)
         if self.hops:
-            arrays |= gas.counts.tally._asdict()
+            arrays |= first.counts.tally._asdict()
         return arrays | {"side": n, "step_length": 1 / n}
 
 

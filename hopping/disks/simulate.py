@@ -15,12 +15,9 @@ from ..runs.execute import Execution
 from ..runs.replica import Arrays, Schedule
 from .channel import Channel, checked
 from .geometry import SAMPLE, THRESHOLD
-from .lanes import LANES, Ensemble
+from .lanes import Ensemble, gases_in_a_replica
 from .loop import IMPACT_BIN_WIDTH, ImpactBin
 from .trajectory import Trajectory
-
-# A replica is split over vector lanes if they fit in cache, and it is long enough to repay their warm-ups.
-_LANES_UP_TO, _LANES_FROM_WARMUPS = 2000, 20
 
 
 @dataclass(frozen=True)
@@ -31,11 +28,10 @@ class _Disks(Experiment):
     sample: str
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
-        wide = self.channel.n <= _LANES_UP_TO and schedule.steps >= _LANES_FROM_WARMUPS * schedule.warmup
-        start = partial(Trajectory, self.channel, rng, self.threshold, self.sample)
-        gases = [start() for _ in range(LANES if wide else 1)]
-        system = Ensemble(gases) if wide else gases[0]
-        lanes, (tally, impacts) = len(gases), system.counts
+        lanes = gases_in_a_replica(self.channel.n, schedule)
+        gases = [Trajectory(self.channel, rng, self.threshold, self.sample) for _ in range(lanes)]
+        system = Ensemble(gases) if lanes > 1 else gases[0]
+        tally, impacts = system.counts
         schedule.run(lambda count: system.advance(count * lanes), Trajectory.chunk // lanes, schedule.warmup)
 
         def read() -> Arrays:

@@ -30,6 +30,7 @@ _DIGITS_OF_ONE_VECTOR = 100  # a single vector has no such floor, only the range
 def _translate(log: Rows[Collision], n: int, hits: Rows[Hit]) -> None:
     for step in range(len(log)):
         row, hit = log[step], hits[step]
+        hit.time = row.time
         hit.first, hit.second = row.pair, right_of(row.pair, n)
         hit.sx, hit.sy = row.sx, row.sy
         hit.u, hit.v = row.u, row.w

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..machine.jit import Record, Rows, exponent_of, inline, kernel, power_of_two, zeros
+from ..machine.jit import Record, Rows, exponent_of, inline, kernel, power_of_two, to_bits, zeros
 
 
 # Disk j's share of the vector is δΓ_j = 2**scale (qx, qy, px, py), as of `time`. Amplitudes span
@@ -66,6 +66,12 @@ def log_pair_amplitude(left: Component, right: Component) -> float:
     total = _squared(left.qx, left.qy, left.px, left.py) * power_of_two(2 * (left.scale - scale))
     total += _squared(right.qx, right.qy, right.px, right.py) * power_of_two(2 * (right.scale - scale))
     return 0.5 * math.log(total) + scale * math.log(2)
+
+
+@inline
+def level(part: Component) -> float:
+    """1023 + log₂|δp|², with straight lines between the powers of two."""
+    return 2.0 * part.scale + to_bits(part.px**2 + part.py**2) * 2.0**-52
 
 
 @inline

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..machine.jit import inline
+from ..machine.jit import inline, kernel
 from ..parameters import Number, ParameterError
 from ..runs.replica import Arrays, Schedule, Step
 from .estimates import Estimate, fit_line, jackknife
@@ -39,12 +39,14 @@ def count_lattice_jump(counts: np.ndarray, start: int, end: int, side: int, dim:
     counts[BINS] += 1  # an extra entry, to step the spread by the golden ratio
 
 
-def jump_bins(lengths: np.ndarray, side: float, seen: int) -> np.ndarray:
-    """The bins of many jumps, after `seen` others. An int side spreads the lengths as on a lattice."""
-    if isinstance(side, int):
-        numbers = seen + np.arange(len(lengths))
-        lengths = lengths + (numbers * _GOLDEN) % 1.0 - 0.5
-    return np.clip(BINS + _PER_OCTAVE * np.log2(lengths / side), 0, BINS - 1).astype(int)
+@kernel
+def count_jumps(counts: np.ndarray, rows: np.ndarray, lengths: np.ndarray, side: float, spread: bool) -> None:
+    """Into counts[row, bin], for each length above 0. If `spread`, the lengths are taken as on a lattice."""
+    seen = counts.sum()
+    for k in range(len(lengths)):
+        if lengths[k] > 0:
+            count_jump(counts[rows[k]], lengths[k] + ((seen * _GOLDEN) % 1.0 - 0.5 if spread else 0.0), side)
+            seen += 1
 
 
 class Jumps:
@@ -154,13 +156,17 @@ class Jumps:
         return f"{self.counts.sum():,} jumps, at a rate of {self.rate()}"
 
 
-def measure_surface(
-    jumps: np.ndarray, watcher: Watcher, advance: Step, chunk: int, schedule: Schedule
+def measure_surfaces(
+    jumps: np.ndarray, watchers: list[Watcher], advance: Step, chunk: int, schedule: Schedule
 ) -> Arrays:
-    """Take the measured steps, with a kernel that counts into `jumps` and serves the watcher."""
-    start_watching(watcher, schedule.steps)
+    """Take the measured steps, with a kernel that counts into `jumps` and serves the watchers.
+
+    Each watcher has a surface of its own, and those share the steps evenly.
+    """
+    for watcher in watchers:
+        start_watching(watcher, max(1, schedule.steps // len(watchers)))
     arrays = schedule.halves(advance, chunk, jumps=jumps)
-    return arrays | {"jumps": jumps.copy()} | stop_watching(watcher)
+    return arrays | {"jumps": jumps.copy()} | stop_watching(watchers)
 
 
 class SurfaceRun(Result):

@@ -81,12 +81,18 @@ def start_watching(watcher: Watcher, steps: int) -> None:
     watcher.sums["wait"][0] = min(watcher.timetable[:, 1].sum(), steps)
 
 
-def stop_watching(watcher: Watcher) -> Arrays:
-    sums = watcher.sums
-    sums["wait"][0] = NEVER
-    found: Arrays = {name: sums[name][0] / sums["samples"][0] for name in ("width", "wave")}
-    if np.any(watcher.timetable[:, 0] & START_OF_BEAT):
-        found |= {"gaps": watcher.gaps, "harmonics": watcher.power / max(sums["spectra"][0], 1)}
+def stop_watching(watchers: list[Watcher]) -> Arrays:
+    """What they saw, pooled."""
+    for watcher in watchers:
+        watcher.sums["wait"][0] = NEVER
+
+    def total(name: str) -> float:
+        return sum(watcher.sums[name][0] for watcher in watchers)
+
+    found: Arrays = {name: total(name) / total("samples") for name in ("width", "wave")}
+    if np.any(watchers[0].timetable[:, 0] & START_OF_BEAT):
+        found["gaps"] = sum(watcher.gaps for watcher in watchers)
+        found["harmonics"] = sum(watcher.power for watcher in watchers) / max(total("spectra"), 1)
     return found
 
 

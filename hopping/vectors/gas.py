@@ -23,6 +23,7 @@ _FLIGHT_ALLOWANCE = 10  # the last flights may add this factor, to save a second
 class Hit(Record):
     """Two particles meet along the unit vector σ, with the relative velocity (u, v, w)."""
 
+    time: float
     first: int
     second: int
     sx: float

@@ -1,4 +1,4 @@
-"""The carrier of a gas. The gas runs ahead and logs its collisions, and the frame follows through that log."""
+"""A gas's carrier. The gas runs ahead and logs its collisions, and the frame follows through that log."""
 
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
@@ -55,7 +55,7 @@ def _shoot(frame: Frame, gas: Particles, hits: Rows[Hit], motion: _Motion, film:
             film.partners[sample, i] = gas.partners[i]
         look(frame, gas, motion.flights)
         keep(frame, film, sample)
-        film.times[sample] = now
+        film.times[sample] = hit.time
         _write_state(motion.states, now, film.states[sample])
 
 
@@ -97,13 +97,13 @@ class GasCarrier(Generic[P]):
 
     def shoot(self, film: Film, interval: int) -> None:
         path, samples, dim = self.path, len(film.times), self._gas.dim
-        start, states = path.time(), np.empty((0, 2, dim))
+        states = np.empty((0, 2, dim))
         if film.states.size:
             states = np.stack([path.positions(), path.velocities()], axis=1)
         motion = _Motion(-path.flights(), np.empty(self.particles), states)
         _shoot(self.frame, self._gas, self.hits(samples * interval), motion, film)
-        film.times[:] += start
-        self.fold(film.states.reshape(samples, len(states), 2, dim)[:, :, 0])
+        if film.states.size:
+            self.fold(film.states.reshape(samples, -1, 2, dim)[:, :, 0])
 
     def sums(self) -> Arrays:
         return {"time": self.path.time(), "stretch": self.frame.stretch.copy()}

@@ -27,7 +27,7 @@ from .gaps import forward_doubts, gap_doubts, unconverged
 from .ginelli import Scout
 from .shapes import Shapes
 
-_NUMBERS_IN_CACHE = 1 << 19
+_NUMBERS_IN_CACHE = 1 << 20
 _NUMBERS_HELD = 1 << 23  # of a film of covariant vectors: the longer it is, the less the scout has to do
 _OF_EACH_VECTOR = ("stretch", "block_stretch", "half_step", "doubt", "warmup_doubt")
 

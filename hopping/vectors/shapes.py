@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..machine.jit import kernel
-from ..measure.jumps import BINS, jump_bins
+from ..measure.jumps import BINS, count_jumps
 from ..runs.replica import Arrays
 from .carrier import Carrier, Film
 
@@ -61,9 +61,8 @@ class Shapes:
         self._latest_peaks = peaks[-1]
         sample, vector = np.nonzero(peaks != earlier)
         lengths = self._carrier.distances(film, sample, earlier[sample, vector], peaks[sample, vector])
-        is_jump = lengths > 0
-        bins = jump_bins(lengths[is_jump], self._carrier.side, seen=self._jumps.sum())
-        np.add.at(self._jumps, (vector[is_jump], bins), 1)
+        side = self._carrier.side
+        count_jumps(self._jumps, vector.copy(), lengths.astype(float), float(side), isinstance(side, int))
 
     def arrays(self) -> Arrays:
         return {"entropy": self._entropy / self._samples, "jumps": self._jumps, "side": self._carrier.side}

@@ -1,12 +1,15 @@
 import math
 from collections import Counter
 
+import numba
 import numpy as np
 import pytest
 from conftest import agrees
+from scipy.stats import chisquare
 
 import hopping
 from hopping import Channel, ParameterError, Pile, classify, simulate_bricks, simulate_driven_bricks
+from hopping.machine.draws import new_counter, pick_sites
 
 
 def test_growth_on_three_sites():
@@ -106,3 +109,23 @@ def test_selection_agrees_with_the_disks_own_impacts():
     means, run = hopping.impact_selection(channel, 10**6).means(), hopping.simulate_disks(channel, 10**6)
     assert means["all"].value == pytest.approx(run.mean_impact().value)
     assert means["hopping"].value == pytest.approx(run.mean_impact(hopping=True).value)
+
+
+@pytest.mark.parametrize("noise", [0, 0.01])
+def test_a_pile_does_not_depend_on_how_its_drops_are_split(noise):
+    whole, parts = Pile(30, noise=noise).advance(3000), Pile(30, noise=noise)
+    for count in (1, 510, 2, 0, 1487, 1000):
+        parts.advance(count)
+    np.testing.assert_array_equal(parts.heights, whole.heights)
+
+
+@pytest.mark.parametrize("n", [3, 7, 10**6])
+def test_the_two_sites_of_a_word_are_uniform_and_independent(n):
+    counter, sites = new_counter(np.random.default_rng(n)), np.empty(2 * 10**6, np.int32)
+    numba.njit(lambda *arguments: pick_sites(*arguments))(counter, n, sites)
+    assert sites.max() < n
+    groups = min(n, 10)
+    first, second = sites.reshape(2, -1) % groups
+    assert chisquare(np.bincount(first * groups + second)).pvalue > 1e-4
+    first, second = sites.reshape(2, -1) // (n // groups)
+    assert chisquare(np.bincount(first * groups + second)).pvalue > 1e-4
