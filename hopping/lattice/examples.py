@@ -56,11 +56,13 @@ def kuramoto_sivashinsky(n: int = 256, dt: float | None = None, length: float | 
     """u_t = −(u²/2)_x − u_xx − u_xxxx, by differences of fourth order. By default the spacing is 22/32."""
     h = 22 / 32 if length is None else length / Number(int, 1, 1e6)("n", n)
 
+    # The weights of the sites at a distance of 0, 1, 2 and 3, in −u_xx − u_xxxx.
+    second, fourth = np.array([-30, 16, -1, 0]) / (12 * h**2), np.array([56, -39, 12, -1]) / (6 * h**4)
+    weights = (-second - fourth).tolist()
+
     def rule(u: Any) -> Any:
-        first = (8 * (u[1] ** 2 - u[-1] ** 2) - (u[2] ** 2 - u[-2] ** 2)) / (24 * h)
-        second = (16 * (u[1] + u[-1]) - (u[2] + u[-2]) - 30 * u[0]) / (12 * h**2)
-        fourth = (56 * u[0] - 39 * (u[1] + u[-1]) + 12 * (u[2] + u[-2]) - (u[3] + u[-3])) / (6 * h**4)
-        return -first - second - fourth
+        linear = sum((weights[k] * (u[k] + u[-k]) for k in (1, 2, 3)), start=weights[0] * u[0])
+        return linear - (8 * (u[1] ** 2 - u[-1] ** 2) - (u[2] ** 2 - u[-2] ** 2)) * (1 / (24 * h))
 
     # Runge–Kutta is stable up to dt = 0.104 h⁴. The mean of u is conserved, so it starts near 0.
     return Flow(rule, n, min(h**4 / 10, 0.1) if dt is None else dt, start=0, spread=0.01)

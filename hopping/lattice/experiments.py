@@ -9,7 +9,7 @@ import numpy as np
 
 from ..measure.experiment import Experiment
 from ..measure.history import Recorder
-from ..measure.jumps import measure_surface
+from ..measure.jumps import measure_surfaces
 from ..measure.watcher import NEVER, lattice_places, new_watcher
 from ..runs.replica import Arrays, Schedule
 from ..vectors.benettin import FrameExperiment, check_count
@@ -62,8 +62,11 @@ class _LatticeExperiment(Experiment):
             places = lattice_places(self.system.side, self.system.program.dim)
             period = max(_FEWEST_STEPS_BETWEEN_LOOKS, self.warmup() // _LOOKS_IN_A_WARMUP)
             path.watcher = new_watcher(places, period, beat=interval if rivals else 0)
-            arrays = measure_surface(path.state.jumps, path.watcher, advance, path.chunk, schedule)
+            jumps, sparse_jumps = path.state.jumps
+            sparse_jumps[:] = 0
+            arrays = measure_surfaces(jumps, [path.watcher], advance, path.chunk, schedule)
             arrays |= {"side": self.system.side, "step_length": path.dt, "log_norm": path.log_norm()}
+            arrays["sparse_jumps"] = sparse_jumps.copy()
         return arrays | recorder.arrays() | checks.inspect(path, schedule.warmup + schedule.steps)
 
 

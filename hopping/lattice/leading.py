@@ -11,10 +11,11 @@ import numpy as np
 from ..machine.jit import exponent_of, inline, kernel, power_of_two, seldom, to_bits
 from ..measure.jumps import count_lattice_jump
 from ..measure.watcher import Watcher, observe
-from .loop import FIRST_POINT, MAP, NOW, Gauge, Layout, State, is_finite, read_gauge, step
+from .loop import DENSE, FIRST_POINT, MAP, NOW, SPARSE, Gauge, Layout, State, is_finite, read_gauge, step
 
 _WIDEST_STEP = 400  # in binary orders, from a site up to one that it reads; only a severed link gets there
 _STEPS_BETWEEN_CHECKS = 20  # of a flow, whose vector changes little in one
+_LOOKS_IN_A_SPARSE_ONE = 4
 # A site's squared amplitude may stray so far from 1 before all are rescaled. Rescaling is exact, and this
 # leaves a single step nearly all the range of doubles.
 _STRAY = 2.0**40
@@ -62,17 +63,24 @@ def _rescale(state: State, shape: Layout) -> None:
 
 
 @inline
-def _follow_peak(state: State, shape: Layout) -> None:
-    levels, old = state.levels, state.progress[0].peak
+def _move_peak(state: State, shape: Layout, kind: int, new: int) -> None:
+    if new != state.peaks[kind]:
+        count_lattice_jump(state.jumps[kind], state.peaks[kind], new, shape.side, shape.dim)
+        state.peaks[kind] = new
+
+
+@inline
+def _find_peak(state: State) -> int:
+    levels, old = state.levels, state.peaks[DENSE]
     top = levels[state.sites[old]]
     for i in range(len(levels)):
         top = max(top, levels[i])
-    if top > levels[state.sites[old]]:
-        new = 0
-        while levels[np.uint64(state.sites[new])] != top:
-            new += 1
-        count_lattice_jump(state.jumps, old, new, shape.side, shape.dim)
-        state.progress[0].peak = new
+    if top == levels[state.sites[old]]:
+        return old
+    new = 0
+    while levels[np.uint64(state.sites[new])] != top:
+        new += 1
+    return new
 
 
 @kernel
@@ -102,7 +110,10 @@ def advance(
             if _find_levels(state, shape):
                 _rescale(state, shape)
         if is_sampled:
-            _follow_peak(state, shape)
+            peak = _find_peak(state)
+            _move_peak(state, shape, DENSE, peak)
+            if progress.steps // interval % _LOOKS_IN_A_SPARSE_ONE == 0:
+                _move_peak(state, shape, SPARSE, peak)
         watcher.sums[0].wait -= 1
         if not watcher.sums[0].wait:
             read_heights(state.buffers[NOW], state.scales, state.sites, watcher.heights)

@@ -18,6 +18,7 @@ MAP, RUNGE_KUTTA, LEAPFROG = range(3)
 # The buffers: the state with its tangents; the points that the stages lead to; the last stage's base; and
 # the state at the latest factorisation.
 NOW, FIRST_POINT, SECOND_POINT, THIRD_POINT, LAST_BASE, CHECKPOINT = BUFFERS = range(6)
+DENSE, SPARSE = range(2)  # the peak at every look, and at only some of them
 LARGEST = 1e150  # beyond this a trajectory has blown up
 # The gauge is read after 32 to 98 steps: seldom enough to cost about 1%, and never in step with a cycle.
 _SHORTEST_WAIT, _WAITS = 32, 67
@@ -38,7 +39,6 @@ class Layout(NamedTuple):
 
 class Progress(Record):
     steps: int
-    peak: int  # its site
     group: int  # steps between a frame's factorisations
     unfactorised: int  # steps since the last
     next_gauging: int  # the step at which the gauge is read
@@ -54,7 +54,8 @@ class State(NamedTuple):
     scales: np.ndarray  # [place]
     levels: np.ndarray  # [place]: 2**20 log₂ of the squared amplitude, linear between powers of 2
     progress: Rows[Progress]  # one row
-    jumps: np.ndarray
+    peaks: np.ndarray  # [DENSE or SPARSE]: its site at the latest look
+    jumps: np.ndarray  # [DENSE or SPARSE, bin]
 
 
 class Gauge(NamedTuple):

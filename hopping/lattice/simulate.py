@@ -46,6 +46,11 @@ class LatticeRun(SurfaceRun, Stretching):
         """The jumps of the peak, or None unless the system is :attr:`chaotic`."""
         return super().jumps if self.chaotic else None
 
+    @property
+    def sparse_jumps(self) -> Jumps | None:
+        """The :attr:`jumps` that are left if only every fourth look at the peak is taken."""
+        return self._jumps(self._arrays["sparse_jumps"], self._arrays["steps"]) if self.chaotic else None
+
     def _rows(self) -> list[tuple[str, object]]:
         rows: list[tuple[str, object]] = [("Lyapunov exponent λ", self.lyapunov)]
         if self.chaotic:

@@ -118,7 +118,8 @@ class Trajectory:
             scales=zeros(shape.size),
             levels=zeros(shape.size),
             progress=progress,
-            jumps=zeros(BINS + 1),
+            peaks=zeros(2),
+            jumps=zeros(2 * (BINS + 1)).reshape(2, -1),
         )
 
     def _new_gauge(self) -> loop.Gauge:

@@ -203,3 +203,10 @@ def test_the_store_knows_a_rule_by_its_expression(private_store):
 def test_a_start_of_the_wrong_shape_is_refused(start):
     with pytest.raises(ParameterError, match=r"start must .* \(2, 5\)"):
         Map(lambda q, p: (p[0], q[1]), 5, start=start)
+
+
+def test_the_sparse_jumps_are_those_of_a_run_that_looks_a_quarter_as_often():
+    ring = lattice_example("logistic", n=64)
+    dense, sparse = (simulate_lattice(ring, 10**5, interval=interval) for interval in (2, 8))
+    assert dense.sparse_jumps.counts.sum() == sparse.jumps.counts.sum() < dense.jumps.counts.sum()
+    assert dense.sparse_jumps.counts.tolist() == sparse.jumps.counts.tolist()
