@@ -1,7 +1,5 @@
 """A plain simulator to check the fast one: absolute coordinates, all pairs, all images, full matrices."""
 
-import itertools
-
 import numpy as np
 
 
@@ -11,18 +9,19 @@ def nearest(separation, box):
 
 def next_collision(q, p, box, horizon):
     """The first contact within `horizon`, as (time, j, k, σ), or None."""
-    best = None
-    for j, k in itertools.combinations(range(len(q)), 2):
-        v = p[k] - p[j]
-        reach = [np.arange(-m, m + 1) for m in (2 + abs(v) * horizon / box).astype(int)]
-        r = nearest(q[k] - q[j], box) + np.stack(np.meshgrid(*reach), -1).reshape(-1, len(box)) * box
-        b = r @ v
-        discriminant = b**2 - (v @ v) * (np.sum(r**2, axis=1) - 4)
-        for image in np.flatnonzero((b < 0) & (discriminant > 0)):
-            time = (-b[image] - np.sqrt(discriminant[image])) / (v @ v)
-            if time < horizon and (best is None or time < best[0]):
-                best = time, j, k, (r[image] + v * time) / 2
-    return best
+    first, second = np.triu_indices(len(q), 1)
+    v = p[second] - p[first]
+    reach = [np.arange(-m, m + 1) for m in (2 + abs(v).max(axis=0) * horizon / box).astype(int)]
+    images = np.stack(np.meshgrid(*reach), -1).reshape(-1, len(box)) * box
+    r = nearest(q[second] - q[first], box)[:, None] + images  # [pair, image, axis]
+    b, speed2 = np.einsum("ijk,ik->ij", r, v), np.sum(v**2, axis=1)
+    discriminant = b**2 - speed2[:, None] * (np.einsum("ijk,ijk->ij", r, r) - 4)
+    pairs, hit = np.nonzero((b < 0) & (discriminant > 0))
+    times = (-b[pairs, hit] - np.sqrt(discriminant[pairs, hit])) / speed2[pairs]
+    if times.min(initial=np.inf) >= horizon:
+        return None
+    time, pair, image = min(zip(times, pairs, hit, strict=True))
+    return time, int(first[pair]), int(second[pair]), (r[pair, image] + v[pair] * time) / 2
 
 
 def flow(q, p, box, duration):

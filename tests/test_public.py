@@ -29,6 +29,10 @@ def test_an_editor_sees_the_types(tmp_path):
     (tmp_path / "script.py").write_text(
         "import hopping\nreveal_type(hopping.simulate_bricks(5, 10).growth)\nhopping.Chanel"
     )
+    (tmp_path / "mypy.ini").write_text(  # reading these would take most of the time
+        "[mypy]\n[mypy-numba.*,llvmlite.*,matplotlib.*,sympy.*,mpmath.*,distributed.*,IPython.*,joblib.*]\n"
+        "follow_imports = skip\nfollow_imports_for_stubs = True\n"
+    )
     line = [sys.executable, "-m", "mypy", "--follow-imports=silent", "script.py"]
     seen = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True).stdout
     assert "Estimate" in seen and 'has no attribute "Chanel"' in seen
