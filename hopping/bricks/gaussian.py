@@ -31,17 +31,16 @@ class _Waves(NamedTuple):
 
 
 @kernel
-def _draw(modes: np.ndarray, waves: _Waves, rng: np.random.Generator) -> None:
-    """Fill modes[stretch, step, wave]. Each wave is steady from its first step."""
+def _relax(modes: np.ndarray, waves: _Waves) -> None:
+    """Turn white noise[stretch, step, wave] into waves, each of which is steady from its first step."""
+    size, kept, kicks = waves
     for number in range(len(modes)):
         stretch = modes[number]
-        for step in range(len(stretch)):
-            for k in range(len(waves.size)):
-                noise = complex(rng.standard_normal(), rng.standard_normal())
-                if step:
-                    stretch[step, k] = waves.kept[k] * stretch[step - 1, k] + waves.kicks[k] * noise
-                else:
-                    stretch[step, k] = waves.size[k] * noise
+        for k in range(len(size)):
+            stretch[0, k] *= size[k]
+        for step in range(1, len(stretch)):
+            for k in range(len(size)):
+                stretch[step, k] = kept[k] * stretch[step - 1, k] + kicks[k] * stretch[step, k]
 
 
 @kernel
@@ -93,7 +92,8 @@ class _Gaussian(Experiment):
             nonlocal left
             while count:
                 if not left:
-                    _draw(modes, waves, rng)
+                    rng.standard_normal(out=modes.view(float))
+                    _relax(modes, waves)
                     np.fft.irfft(modes, n, norm="ortho", out=film)
                     np.argmax(film, axis=2, out=peaks)
                     left = stretches * _STRETCH
