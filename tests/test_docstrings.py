@@ -12,7 +12,8 @@ from hopping import plotting, report
 # Examples are required of the entry points, and run, in test_public.py.
 OPTIONAL = {"GL01", "SS02", "SS05", "ES01", "SA01", "EX01"}
 BUILT_BY_USERS = {"Box", "Channel", "Estimate", "Flow", "Gas", "Law", "Map", "Particles", "Pile", "Report"}
-FOR_THE_PACKAGE = {"surface", "spectrum_experiment", "describe", "first_state"}  # its protocols' methods
+# The methods of the package's own protocols.
+FOR_THE_PACKAGE = {"surface", "team", "team_size", "spectrum_experiment", "describe", "first_state"}
 
 
 def public_names():

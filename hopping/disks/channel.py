@@ -3,7 +3,9 @@
 import numpy as np
 
 from ..parameters import ParameterError
+from ..runs.replica import Step
 from .geometry import Geometry
+from .lanes import Ensemble, replicas_in_a_team
 from .spectrum import Exponents
 from .trajectory import Trajectory
 
@@ -30,6 +32,12 @@ class Channel(Geometry):
 
     def surface(self, rng: np.random.Generator) -> Trajectory:
         return Trajectory(self, rng)
+
+    def team_size(self) -> int:
+        return replicas_in_a_team(self.n)
+
+    def team(self, surfaces: list[Trajectory]) -> Step:
+        return Ensemble(surfaces).advance_each
 
     def spectrum_experiment(self, count: int) -> Exponents:
         return Exponents(self, count)

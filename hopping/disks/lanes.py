@@ -15,12 +15,13 @@ from ..machine.simd import for_rows, shifted
 from ..runs.replica import Schedule
 from . import events, loop, region, scan, tangent
 from .loop import Counts, State
-from .rows import COMPONENT, DISK, LANES, Row, colliding, new_workspace, place, pull, push
+from .rows import COMPONENT, DISK, LANES, Row, colliding, counts_of, new_workspace, place, pull, push
 from .scan import Scan
 from .trajectory import Trajectory
 
 # A replica is split over vector lanes if they fit in cache, and it is long enough to repay their warm-ups.
 _MOST_DISKS, _FEWEST_WARMUPS = 2000, 20
+_MOST_DISKS_IN_A_TEAM = 20_000  # of separate replicas, which need no further warm-ups
 
 
 class Mark(Record):
@@ -37,6 +38,10 @@ _NO_TRAILS = np.empty((LANES, 0), Mark.dtype)
 
 def gases_in_a_replica(n: int, schedule: Schedule) -> int:
     return LANES if n <= _MOST_DISKS and schedule.steps >= _FEWEST_WARMUPS * schedule.warmup else 1
+
+
+def replicas_in_a_team(n: int) -> int:
+    return LANES if n <= _MOST_DISKS_IN_A_TEAM else 1
 
 
 @inline
@@ -129,7 +134,7 @@ def _watch(work: Row, gases: Any, counts: Counts, before: bool, observe: bool) -
         if before:
             loop.arrive(gas)
         if observe:
-            loop.sample(gas, counts, left.impact)
+            loop.sample(gas, counts_of(counts, lane), left.impact)
         left.now, left.key = box.now, gas.tree[1]
 
 
@@ -166,7 +171,7 @@ def _advance(
     before: bool,
     observe: bool,
 ) -> None:
-    """loop.advance for every gas, with their counts pooled. A `table` replaces trees and watch lists."""
+    """loop.advance for every gas. A `table` replaces trees and watch lists."""
     work = room[0]
     for lane in range(LANES):
         left = colliding(work, lane)[0]
@@ -197,35 +202,37 @@ def _advance(
 def _stacked(parts: list[Any]) -> Any:
     if isinstance(parts[0], tuple):
         return type(parts[0])(*(_stacked(list(field)) for field in zip(*parts, strict=True)))
-    rows = zeros(LANES * len(parts[0]), parts[0].dtype).reshape(LANES, -1)
+    rows = zeros(len(parts) * len(parts[0]), parts[0].dtype).reshape(len(parts), -1)
     rows[:] = parts
     return rows
 
 
 class Ensemble:
-    """Eight like gases that count as one. It takes over their memory, and pools their counts."""
+    """Eight like gases. It takes over their memory and, if `pooled`, they all count into the same counts."""
 
-    def __init__(self, gases: list[Trajectory]) -> None:
-        self.gases, self.counts, n = gases, gases[0].counts, gases[0].channel.n
+    def __init__(self, gases: list[Trajectory], pooled: bool = True) -> None:
+        self.gases, n = gases, gases[0].channel.n
         self._state = _stacked([gas.state for gas in gases])
+        self.counts = _stacked([gas.counts for gas in (gases[:1] if pooled else gases)])
         self._observing: bool | None = None
         self._work = new_workspace(self._state.box[:, 0], n)
         self._table = scan.new_scan(n) if n <= scan.MOST_DISKS and not gases[0].before else None
         for i, gas in enumerate(gases):
             gas.state = _gas.py_func(self._state, i)  # type: ignore[attr-defined]
+            gas.counts = counts_of.py_func(self.counts, i)  # type: ignore[attr-defined]
 
     def advance(self, count: int, observe: bool = False) -> None:
         """Carry out `count` collisions in all. The first gas takes the odd ones."""
         self.gases[0].advance(count % LANES, observe)
-        self._advance_each(count // LANES, observe, _NO_TRAILS)
+        self.advance_each(count // LANES, observe)
 
     def trails(self, each: int, observe: bool = False) -> np.ndarray:
         """Carry out so many collisions in each gas, and return their marks[gas, collision]."""
         trails = np.empty((LANES, each), Mark.dtype)
-        self._advance_each(each, observe, trails)
+        self.advance_each(each, observe, trails)
         return trails
 
-    def _advance_each(self, each: int, observe: bool, trails: np.ndarray) -> None:
+    def advance_each(self, each: int, observe: bool = False, trails: np.ndarray = _NO_TRAILS) -> None:
         if observe != self._observing:
             self._observing = observe
             for gas in self.gases:

@@ -11,7 +11,9 @@ import numpy as np
 
 from ..machine.jit import at, inline, zeros
 from ..machine.simd import columns, load, shifted, store
+from ..measure.hops import Tally
 from .events import Box, Disk
+from .loop import Counts
 from .tangent import Component
 
 LANES = 8
@@ -63,6 +65,13 @@ def place(row: Row, number: int) -> Row:
 @inline
 def colliding(work: Row, lane: int) -> tuple[Row, Row]:
     return shifted(work, LANES + lane), shifted(work, 2 * LANES + lane)
+
+
+@inline
+def counts_of(counts: Any, lane: int) -> Counts:
+    """A lane's counts, from arrays that have a row for each lane or one for all."""
+    row = lane if len(counts.impacts) > 1 else 0
+    return Counts(Tally(counts.tally.cases[row], counts.tally.hops[row]), counts.impacts[row])
 
 
 @inline

@@ -13,7 +13,7 @@ from ..machine.jit import Rows, at, exponent_of, inline, zeros
 from ..machine.simd import Vec, for_rows, lesser, load, push_less, spread, store
 from ..measure.hops import OTHER, PAIR, TRIPLE, TWO_PAIRS, Shape
 from .loop import Counts, count_step, impact_bin
-from .rows import LANES, Row, colliding, vector_of
+from .rows import LANES, Row, colliding, counts_of, vector_of
 from .tangent import Component, quadratic
 
 MOST_DISKS = 63
@@ -141,4 +141,4 @@ def sample(scan: Scan, work: Row, gases: Any, counts: Counts) -> None:
         if changed:
             watch.kind, watch.first, watch.second = shape_of_bits(left.region, left.n)
             left.old_region = left.region
-        count_step(counts, watch, old, changed, left.impact, left.bin)
+        count_step(counts_of(counts, lane), watch, old, changed, left.impact, left.bin)

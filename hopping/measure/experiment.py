@@ -98,6 +98,14 @@ class Experiment:
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         raise NotImplementedError
 
+    def most_together(self, schedule: Schedule) -> int:
+        """How many replicas `measure_together` takes, if it is faster than one after another."""
+        return 1
+
+    def measure_together(self, rngs: list[np.random.Generator], schedule: Schedule) -> list[Arrays]:
+        """Exactly what `measure` gives for each generator."""
+        raise NotImplementedError
+
     def bearable_warmup(self, rounds: int) -> int:
         """The default warm-up, unless so many of them in a row would take hours."""
         needed = self.warmup()

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
 from ..parameters import SEED, ListOf, Number, ParameterError
 from ..runs.execute import Execution, execute
-from ..runs.replica import Arrays, Schedule
+from ..runs.replica import Arrays, Schedule, Step
 from .experiment import REPLICA_COUNT, Experiment
 
 
@@ -24,19 +24,38 @@ class HasSurface(Protocol):
     def surface(self, rng: np.random.Generator) -> Surface: ...
 
 
+@runtime_checkable
+class HasTeams(Protocol):
+    """A system that can step several of its surfaces at once."""
+
+    def team_size(self) -> int: ...
+    def team(self, surfaces: list[Any]) -> Step: ...
+
+
 @dataclass(frozen=True)
 class _Roughness(Experiment):
     model = "roughness"
     system: HasSurface
     times: list[int]
 
-    def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
-        surface = self.system.surface(rng)
+    def _follow(self, surfaces: list[Surface], advance: Step, schedule: Schedule) -> list[Arrays]:
         variances = []
         for steps in np.diff([0, *self.times]):
-            schedule.run(surface.advance, surface.chunk, int(steps))
-            variances.append(np.var(surface.heights()))
-        return {"variance": np.array(variances)}
+            schedule.run(advance, max(1, surfaces[0].chunk // len(surfaces)), int(steps))
+            variances.append([np.var(surface.heights()) for surface in surfaces])
+        return [{"variance": column} for column in np.transpose(variances)]
+
+    def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
+        surface = self.system.surface(rng)
+        return self._follow([surface], surface.advance, schedule)[0]
+
+    def most_together(self, schedule: Schedule) -> int:
+        return self.system.team_size() if isinstance(self.system, HasTeams) else 1
+
+    def measure_together(self, rngs: list[np.random.Generator], schedule: Schedule) -> list[Arrays]:
+        assert isinstance(self.system, HasTeams)
+        surfaces = [self.system.surface(rng) for rng in rngs]
+        return self._follow(surfaces, self.system.team(surfaces), schedule)
 
 
 def measure_roughness(

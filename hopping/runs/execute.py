@@ -1,6 +1,7 @@
 """Running replicas on threads, on Dask or on any executor. Where they run never changes a result."""
 
 import contextlib
+import itertools
 import os
 import sys
 import threading
@@ -14,7 +15,7 @@ import numpy as np
 
 from ..machine.cache import cache_folder
 from ..parameters import Number, ParameterError, unknown
-from .replica import Arrays, Replica, Task, compute, task_version
+from .replica import Arrays, Replica, Schedule, Task, compute, compute_together, task_version
 from .store import Store, StoreWarning
 
 Finished = Generator[tuple[Replica, Arrays], None, None]
@@ -74,9 +75,27 @@ def _progress(wanted: bool | None, label: str, total: int) -> Iterator[Callable[
         yield tick
 
 
+def _teams(replicas: list[Replica], workers: int) -> list[list[Replica]]:
+    """Replicas that can share a core do so, but only in rounds that leave no worker idle."""
+    teams = []
+    for steps, group in itertools.groupby(replicas, key=lambda replica: replica.steps):
+        alike = list(group)
+        size = alike[0].task.most_together(Schedule(alike[0].warmup, steps))
+        teamed = len(alike) - len(alike) % (size * workers)
+        teams += [alike[start : start + size] for start in range(0, teamed, size)]
+        teams += [[replica] for replica in alike[teamed:]]
+    return teams
+
+
+def _compute_team(team: list[Replica], tick: Callable[[int], None]) -> list[tuple[Replica, Arrays]]:
+    return compute_together(team, tick) if len(team) > 1 else [compute(team[0], tick)]
+
+
 def _on_threads(replicas: list[Replica], workers: int, tick: Callable[[int], None]) -> Finished:
+    teams = _teams(replicas, workers)
     if workers == 1:
-        yield from (compute(replica, tick) for replica in replicas)
+        for team in teams:
+            yield from _compute_team(team, tick)
         return
     stopped = threading.Event()
 
@@ -87,8 +106,9 @@ def _on_threads(replicas: list[Replica], workers: int, tick: Callable[[int], Non
 
     pool = ThreadPoolExecutor(workers)  # the kernels release the GIL
     try:
-        futures = [pool.submit(compute, replica, tick_or_stop) for replica in replicas]
-        yield from (future.result() for future in as_completed(futures))
+        futures = [pool.submit(_compute_team, team, tick_or_stop) for team in teams]
+        for future in as_completed(futures):
+            yield from future.result()
     finally:
         stopped.set()
         pool.shutdown(wait=False, cancel_futures=True)

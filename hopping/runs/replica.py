@@ -44,6 +44,8 @@ class Task(Protocol):
     @property
     def parameters(self) -> dict[str, Any]: ...
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays: ...
+    def most_together(self, schedule: Schedule) -> int: ...
+    def measure_together(self, rngs: list[np.random.Generator], schedule: Schedule) -> list[Arrays]: ...
 
 
 def task_version(task: Task) -> str:
@@ -68,8 +70,7 @@ class Replica:
         return {"model": self.task.model, "parameters": parameters, **identity}
 
 
-def compute(replica: Replica, tick: Callable[[int], None] = lambda steps: None) -> tuple[Replica, Arrays]:
-    """Simulate a replica. It comes back with the versions of the libraries that computed it."""
+def _generator(replica: Replica) -> np.random.Generator:
     if replica.code != task_version(replica.task):
         raise RuntimeError(
             f"this worker has hopping code version {task_version(replica.task)} but the run needs "
@@ -77,6 +78,21 @@ def compute(replica: Replica, tick: Callable[[int], None] = lambda steps: None) 
         )
     # With n in the key, runs of different size are independent even under one seed.
     stream = np.random.SeedSequence(replica.seed, spawn_key=(replica.task.parameters["n"], replica.index))
-    schedule = Schedule(replica.warmup, replica.steps, tick)
-    arrays = replica.task.measure(np.random.default_rng(stream), schedule)
+    return np.random.default_rng(stream)
+
+
+def _finished(replica: Replica, arrays: Arrays) -> tuple[Replica, Arrays]:
     return replace(replica, libraries=_LIBRARIES), {name: np.asarray(value) for name, value in arrays.items()}
+
+
+def compute(replica: Replica, tick: Callable[[int], None] = lambda steps: None) -> tuple[Replica, Arrays]:
+    """Simulate a replica. It comes back with the versions of the libraries that computed it."""
+    schedule = Schedule(replica.warmup, replica.steps, tick)
+    return _finished(replica, replica.task.measure(_generator(replica), schedule))
+
+
+def compute_together(team: list[Replica], tick: Callable[[int], None]) -> list[tuple[Replica, Arrays]]:
+    """The same for replicas of equal length, which their task steps all at once."""
+    schedule = Schedule(team[0].warmup, team[0].steps, lambda steps: tick(steps * len(team)))
+    found = team[0].task.measure_together([_generator(replica) for replica in team], schedule)
+    return [_finished(replica, arrays) for replica, arrays in zip(team, found, strict=True)]

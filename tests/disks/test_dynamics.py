@@ -141,9 +141,9 @@ def test_vector_lanes_match_single_gases_bit_for_bit(channel, sample):
         np.testing.assert_array_equal(single.velocities(), lane.velocities())
         np.testing.assert_array_equal(single.heights(), lane.heights())
     cases, hops = (sum(gas.counts.tally[i] for gas in alone) for i in (0, 1))
-    np.testing.assert_array_equal(together.counts.tally.cases, cases)
+    np.testing.assert_array_equal(lanes[0].counts.tally.cases, cases)
     # Symmetric (c2) transitions take their signs in turn, so only the sum of h = 1 and -1 is the same.
-    pooled = together.counts.tally.hops
+    pooled = lanes[0].counts.tally.hops
     assert pooled.sum() == hops.sum() and list(pooled[2:-1]) == list(hops[2:-1])
     assert together.counts.impacts["total"].sum() == pytest.approx(
         sum(gas.counts.impacts["total"].sum() for gas in alone)

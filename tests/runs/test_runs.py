@@ -70,6 +70,22 @@ def test_only_the_seed_fixes_the_result():
         run(executor=4, store=False)
 
 
+@pytest.mark.parametrize("sample", ["after", "before"])
+@pytest.mark.parametrize("channel", [hopping.Channel(8, 100), hopping.Channel(70, 1e30)], ids=str)
+@pytest.mark.slow
+def test_replicas_that_share_a_core_give_what_they_do_alone(channel, sample, computed):
+    def both(workers):
+        options = {"replicas": 19, "workers": workers, "store": False}
+        width = hopping.roughness(channel, [5, 3000], **options)
+        return hopping.simulate_disks(channel, 19 * 5001 + 2, sample=sample, **options), width.value.tolist()
+
+    together, widths = both(workers=2)
+    assert sorted(computed) == [0, 1, 16, 17, 18, 18]  # the longer ones, and those left over
+    alone, widths_alone = both(workers=3)
+    assert len(computed) == 6 + 2 * 19
+    assert same(alone, together) and same(together, alone) and widths == widths_alone
+
+
 def test_more_replicas_reuse_those_stored(computed):
     run()
     computed.clear()
