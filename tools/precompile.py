@@ -15,6 +15,7 @@ if __name__ == "__main__":
         hopping.simulate_disks(hopping.Channel(5), 100, sample=sample, warmup=0, **options)
     importlib.import_module("matplotlib.pyplot")  # which lists the fonts on its first use
     hopping.simulate_bricks(5, 100, **options)
+    hopping.Pile(5).drop(0)
     hopping.classify([0, 1], [1, 2], 5)
     hopping.extreme_exponents(hopping.Channel(5), 100, **options)
     hopping.simulate_clocks(9, 1000, **options)
@@ -23,6 +24,7 @@ if __name__ == "__main__":
             hopping.lyapunov_spectrum(system, 100, count=count, **options)
     hopping.vector_history(hopping.Channel(5, 1), 1, count=1, covariant=True)
     hopping.vector_history(hopping.lattice_example("logistic", n=4), 1)
-    hopping.simulate_peak(hopping.Channel(5), 100, **options)
+    hopping.lyapunov_vectors(hopping.Channel(5, 1), 100, count=1, **options)
+    hopping.simulate_peak(hopping.Channel(5), 100, warmup=0, **options)
     hopping.simulate_surface(8, 100, **options)
     hopping.chain_cover([[0, 1]], 1)

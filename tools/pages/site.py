@@ -97,7 +97,9 @@ def _contents(staging: Path, notebooks: list[str]) -> Path:
 
 
 def _run_jupyter_book(staging: Path, contents: Path) -> None:
-    program = [sys.executable, "-c", "import tools; from jupyter_book.cli.main import main; main()"]
+    # Sphinx keeps nearly all that it makes, so the search for garbage finds little and is made rarely.
+    script = "import gc, tools; gc.set_threshold(10**6); from jupyter_book.cli.main import main; main()"
+    program = [sys.executable, "-c", script]
     places = [f"--path-output={staging}", f"--config={ROOT / '_config.yml'}", f"--toc={contents}"]
     command = [*program, "build", str(staging / "source"), *places, "--warningiserror", "--keep-going", "-q"]
     environment = os.environ | {"PYTHONPATH": str(ROOT), "NO_COLOR": "1"}
