@@ -174,8 +174,8 @@ def test_clean_deletes_only_what_the_build_made(project, tmp_path):
     for path in mine:
         path.parent.mkdir(parents=True)
         path.touch()
-    assert tools(project, "figure", "--name=fig04", f"--build={home}").returncode == 0
-    mine.append(next(home.glob("figures/fig04*")) / "my notes.txt")
+    assert tools(project, "figure", "--name=idea1", f"--build={home}").returncode == 0
+    mine.append(next(home.glob("figures/idea1*")) / "my notes.txt")
     mine[-1].touch()
     assert "was not made by the build" in tools(project, "book", f"--build={home}").stderr
 
@@ -273,6 +273,6 @@ def test_a_syntax_error_in_the_package_is_shown_with_its_line(project):
 
 
 def test_a_build_folder_with_braces(project):
-    done = tools(project, "figure", "--name=fig04", "--build=b{1}")
+    done = tools(project, "figure", "--name=idea1", "--build=b{1}")
     assert done.returncode == 0, done.stderr
     assert list((project / "b{1}").glob("figures/*/figure.png"))
