@@ -120,6 +120,12 @@ def boxes() -> Iterator[Row]:
     cases = {f"4,000 spheres at packing {packing}": Box(4000, 3, packing) for packing in (0.01, 0.25, 0.45)}
     for name, ns in costs({name: _melted(box) for name, box in cases.items()}, 7).items():
         yield name, f"{1e3 / ns:.2f} million collisions a second", "", None
+    for box, collisions in ((Box(36, 2, 1e-8), 200), (Box(8, 3, 1e-5), 1000)):
+        with mock.patch("hopping.box.trajectory.has_cells", lambda box: True):
+            with_cells = costs({"cells": (Particles(box).advance, collisions)}, 5)["cells"]
+        ratio = with_cells / costs({"none": (Particles(box).advance, collisions)}, 5)["none"]
+        label = f"{box.n} particles in {box.dim}D at packing {box.packing:g}, without cells"
+        yield label, f"{ratio:.1f}× as fast", "> 1×", ratio > 1
     for kind, dim, packing in (("disks", 2, 0.4), ("spheres", 3, 0.25)):
         times = costs({f"{n:,}": _melted(Box(n, dim, packing)) for n in (1000, 10**5, 10**6)}, 7)
         for size in ("100,000", "1,000,000"):
@@ -182,7 +188,7 @@ def sampling() -> Iterator[Row]:
 
     henon = hopping.Map(lambda x, y: (1 - 1.4 * x * x + y, 0.3 * x), start=0.1)
     jobs: dict[str, tuple[Callable[[int], object], int]] = {
-        "peak": (_bare(hopping.simulate_peak, PAPER), 4 * 10**6),
+        "peak": (_bare(hopping.simulate_peak, PAPER), 10**7),
         "disks": (_bare(hopping.simulate_disks, PAPER), 10**7),
         "step": (_bare(hopping.lyapunov_spectrum, henon), 2 * 10**6),
         "sample": (partial(hopping.vector_history, henon, covariant=True), 10**6),
@@ -210,6 +216,13 @@ def runs() -> Iterator[Row]:
 
     ns = costs({"one": (on(1), 2 * 10**7), "two": (on(2), 2 * 10**7)}, rounds=7)
     yield "two workers", f"{ns['one'] / ns['two']:.2f}× one", "≥ 1.8×", ns["one"] >= 1.8 * ns["two"]
+
+    def large(replicas: int) -> Callable[[int], object]:
+        return partial(hopping.simulate_disks, Channel(400), warmup=250_000, replicas=replicas, **ALONE)
+
+    ns = costs({"alone": (large(7), 7 * 500_000), "team": (large(8), 8 * 500_000)}, rounds=5)
+    ratio = ns["alone"] / ns["team"]
+    yield "short replicas of 400 disks in a team", f"{ratio:.2f}× as fast", "> 1×", ratio > 1
 
     def spectrum(method: Callable[..., object]) -> Callable[[int], object]:
         return lambda steps: method(

@@ -15,7 +15,7 @@ ALONE: hopping.Execution = {"workers": 1, "store": False, "progress": False}
 
 def _share_outside_kernels(run: Callable[[int], object], steps: int) -> float:
     """NumPy's own work counts as outside, although it lets other threads run."""
-    run(steps // 100)  # which compiles
+    run(steps // 10)  # which compiles
     with cProfile.Profile() as profile:
         run(steps)
     codes = [each.py_func.__code__ for each in gc.get_objects() if is_jitted(each)]
