@@ -121,7 +121,7 @@ def boxes() -> Iterator[Row]:
     for name, ns in costs({name: _melted(box) for name, box in cases.items()}, 7).items():
         yield name, f"{1e3 / ns:.2f} million collisions a second", "", None
     for box, collisions in ((Box(36, 2, 1e-8), 200), (Box(8, 3, 1e-5), 1000)):
-        with mock.patch("hopping.box.trajectory.has_cells", lambda box: True):
+        with mock.patch("hopping.box.cells.has_cells", lambda box: True):
             with_cells = costs({"cells": (Particles(box).advance, collisions)}, 5)["cells"]
         ratio = with_cells / costs({"none": (Particles(box).advance, collisions)}, 5)["none"]
         label = f"{box.n} particles in {box.dim}D at packing {box.packing:g}, without cells"

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from ..measure.experiment import Experiment
+from .cells import events_per_collision
 from .geometry import Geometry
-from .trajectory import events_per_collision
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
-"""The state of one box: how it starts, its grid of cells, and reading it back."""
+"""The state of one box: how it starts, and reading it back."""
 
-import itertools
 import math
 
 import numpy as np
@@ -9,78 +8,13 @@ from ..machine.jit import zeros
 from ..machine.queue import KEY_BASE, new_queue
 from ..measure.jumps import BINS
 from ..measure.watcher import new_watcher
-from . import ahead, events, far, loop, start, watch
+from . import ahead, cells, events, loop, start, watch
 from .geometry import Geometry
 
-# Larger cells are crossed less often, and hold more partners to try. These suit a thin gas; in a dense one
-# the fewer crossings a flight has, the smaller the cells.
-_MOST_IN_A_CELL = {2: 3.0, 3: 1.5}
 _EPOCH_IN_EVENTS = 16  # of each particle; a longer epoch spreads its O(N) cost, and rounds positions more
-_COST_OF_A_PARTNER, _COST_OF_A_PLANE = 1.5, 0.025  # to far.py, for each collision; in exits from a cell
-_MOST_WITHOUT_CELLS = 2000  # particles
 _REACH_IN_FREE_PATHS = 0.8  # a longer search is mostly wasted, and a shorter one repeated
 _AS_LONG = 0.999  # of the longest side
 _EVENTS_PER_CALL = 1 << 20  # Python, and so Ctrl-C, gets a turn in between
-
-
-def _best_cell_counts(box: Geometry) -> np.ndarray:
-    holding = min(_MOST_IN_A_CELL[box.dim], (0.5 + 3 * box.free_path / box.spacing()) / (box.dim - 1))
-    counts = np.minimum(np.rint(box.sides / box.spacing(holding)), box.sides // (2 + 1e-8))
-    return np.array([*np.maximum(counts, 1), 1][:3], int)
-
-
-def _cost_with_cells(box: Geometry) -> float:
-    return 3 + float(np.sum(box.free_path * _best_cell_counts(box)[: box.dim] / box.sides))
-
-
-def _cost_without_cells(box: Geometry) -> float:
-    if box.sides.min() < far.NARROWEST or box.n > _MOST_WITHOUT_CELLS:
-        return math.inf
-    return 3 + box.n * (_COST_OF_A_PARTNER + _COST_OF_A_PLANE * box.free_path / box.sides.min())
-
-
-def has_cells(box: Geometry) -> bool:
-    return _cost_with_cells(box) <= _cost_without_cells(box)
-
-
-def cell_counts(box: Geometry) -> np.ndarray:
-    return _best_cell_counts(box) if has_cells(box) else np.ones(3, int)
-
-
-def events_per_collision(box: Geometry) -> float:
-    """What a collision costs, with an exit from a cell as the unit."""
-    return min(_cost_with_cells(box), _cost_without_cells(box))
-
-
-def _places(box: Geometry) -> np.ndarray:
-    return np.indices(cell_counts(box).tolist()).reshape(3, -1).T
-
-
-def _edges(box: Geometry) -> np.ndarray:
-    """For each cell, which walls of the box it touches."""
-    places = _places(box)
-    return ((places == 0) + 2 * (places == cell_counts(box) - 1)) @ (16, 4, 1)
-
-
-def _grid(box: Geometry) -> events.Grid:
-    counts, sides, places = cell_counts(box), np.array([*box.sides, 1.0][:3]), _places(box)
-    offsets = np.array(list(itertools.product((-1, 0, 1), repeat=3)))
-    shifts = zeros(32 * 4, float).reshape(32, 4)
-    shifts[:27, :3], shifts[27:31], shifts[31] = offsets * (sides / counts), 1, range(4)
-    shifts[27:31, :3] = sides / counts, sides, counts, (counts[1] * counts[2], counts[2], 1)
-
-    steps, searches = np.zeros((64, 32), np.int32), np.zeros((7, 32), np.int32)
-    steps[0, :27] = offsets @ shifts[events.STRIDES, :3]  # even if no cell is clear of the walls
-    for edge, cell in zip(*np.unique(_edges(box), return_index=True), strict=True):
-        steps[edge, :27] = np.ravel_multi_index(tuple((places[cell] + offsets).T), counts, mode="wrap") - cell
-    in_space = (offsets[:, 2] == 0) | (box.dim == 3)
-    for search in range(7):
-        way = np.eye(4, 3)[search // 2] * (search % 2 * 2 - 1)  # none for the search all round
-        codes = np.flatnonzero(in_space & (offsets @ way == way @ way))
-        searches[search, : len(codes) + 1], searches[search, 31] = (len(codes), *codes), (way + 1) @ (9, 3, 1)
-    return events.Grid(
-        zeros(0, np.int32), steps.ravel(), searches.ravel(), shifts, zeros(0, np.int32), zeros(0, float)
-    )
 
 
 class Trajectory:
@@ -92,12 +26,12 @@ class Trajectory:
             p = rng.standard_normal((n, dim))
             p -= p.mean(axis=0)
             given = start.positions(n, box.sides, rng), p * math.sqrt(dim * n / np.sum(p**2))
-        self.box, self.chunk = box, max(1, int(_EVENTS_PER_CALL / 4 / events_per_collision(box)))
-        bodies, grid, speed = zeros(n, events.Body), _grid(box), math.sqrt(np.sum(given[1] ** 2) / n)
-        size, counts = grid.shifts[events.SIZE, :dim], cell_counts(box)[:dim]
-        between_events = min(box.free_path, size.min(), math.inf if has_cells(box) else box.spacing())
+        self.box, self.chunk = box, max(1, int(_EVENTS_PER_CALL / 4 / cells.events_per_collision(box)))
+        bodies, grid, speed = zeros(n, events.Body), cells.new_grid(box), math.sqrt(np.sum(given[1] ** 2) / n)
+        size, counts = grid.shifts[events.SIZE, :dim], cells.cell_counts(box)[:dim]
+        between_events = min(box.free_path, size.min(), math.inf if cells.has_cells(box) else box.spacing())
         tree, clock = new_queue(n, _EPOCH_IN_EVENTS * between_events / speed, events.BoxClock)
-        clock["reach"] = 0 if has_cells(box) else _REACH_IN_FREE_PATHS * box.free_path / speed
+        clock["reach"] = 0 if cells.has_cells(box) else _REACH_IN_FREE_PATHS * box.free_path / speed
         clock["slack"] = 1e-14 * speed * (2 + clock["horizon"] * speed)
         tallies = zeros(BINS), zeros(ahead.BRANCHES, float), zeros(ahead.RING)
         self.state = events.State(bodies, zeros(n, float), tree, clock, grid, *tallies)
@@ -113,15 +47,15 @@ class Trajectory:
 
     def _fill_cells(self) -> None:
         """List each cell's members, with room to spare."""
-        cell, edges, clock = self.state.bodies["cell"], _edges(self.box), self.state.clock
+        cell, edges, clock = self.state.bodies["cell"], cells.walls_touched(self.box), self.state.clock
         filled, order = np.bincount(cell, minlength=len(edges)), np.argsort(cell, kind="stable")
         clock["capacity"] = capacity = max(clock["capacity"][0], (filled.max() + 1) // 8 * 8 + 8)
-        cells = zeros(len(edges) * capacity, np.int32)
-        cells[capacity - 1 :: capacity] = filled << events.EDGE_BITS | edges
+        members = zeros(len(edges) * capacity, np.int32)
+        members[capacity - 1 :: capacity] = filled << events.EDGE_BITS | edges
         place = np.arange(len(cell)) - (np.cumsum(filled) - filled)[cell[order]]
-        cells[cell[order] * capacity + place] = order << events.CODE_BITS
+        members[cell[order] * capacity + place] = order << events.CODE_BITS
         room = {"candidates": zeros(28 * capacity, np.int32), "pairs": zeros(4 * 28 * capacity, float)}
-        self.state = self.state._replace(grid=self.state.grid._replace(cells=cells, **room))
+        self.state = self.state._replace(grid=self.state.grid._replace(cells=members, **room))
 
     def _forget_events(self) -> None:
         bodies, tree, n = self.state.bodies, self.state.tree, self.box.n

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 import hopping
 from hopping import Box, ParameterError, Particles, lyapunov_spectrum, simulate_box
-from hopping.box import trajectory
+from hopping.box import cells
 
 # With boxes under four radii wide, where a pair meets through several images, and with several cells.
 BOXES = [
@@ -54,11 +54,11 @@ def test_collisions_match_brute_force(box):
     ids=str,
 )
 def test_a_thin_box_has_the_same_collisions_without_cells(box, monkeypatch):
-    assert not trajectory.has_cells(box)
+    assert not cells.has_cells(box)
     gas = Particles(box)
     for _ in range(150):  # a flight is so long that the second collision of a particle would already differ
         with monkeypatch.context() as patch:
-            patch.setattr(trajectory, "has_cells", lambda box: True)
+            patch.setattr(cells, "has_cells", lambda box: True)
             (expected,) = Particles.from_state(box, gas.positions, gas.velocities).record(1)
         start, (found,) = gas.time, gas.record(1)
         assert {found["first"], found["second"]} == {expected["first"], expected["second"]}
