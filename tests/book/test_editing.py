@@ -276,3 +276,18 @@ def test_a_build_folder_with_braces(project):
     done = tools(project, "figure", "--name=idea1", "--build=b{1}")
     assert done.returncode == 0, done.stderr
     assert list((project / "b{1}").glob("figures/*/figure.png"))
+
+
+def test_a_kernel_ends_with_a_build_that_is_killed(project):
+    own_notebook(
+        project,
+        f"import os\nos.write(os.open({str(project / 'pid')!r}, os.O_WRONLY), b'%d' % os.getpid())",
+        "while True: pass",
+    )
+    os.mkfifo(project / "pid")
+    with subprocess.Popen([sys.executable, "-m", "tools", "figure", "--name=mine"], cwd=project) as build:
+        with (project / "pid").open("rb", buffering=0) as pipe:
+            kernel = psutil.Process(int(pipe.read(99)))
+        build.kill()
+    alive = psutil.wait_procs([kernel], timeout=10)[1]
+    assert all(process.status() == psutil.STATUS_ZOMBIE for process in alive)

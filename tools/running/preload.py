@@ -4,12 +4,14 @@ import contextlib
 import gc
 import importlib
 import os
+import signal
 import sys
 
 _LIBRARIES = ("ipykernel.kernelapp", "IPython.display", "joblib", "scipy.special")
 # Each of these brings in a whole system.
 _OURS = ("plotting", "report", "disks", "bricks", "box", "lattice", "vectors.results", "measure.law")
 
+signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the build, which then ends this process
 gc.disable()  # imports leave no garbage, and searching for it takes a fifth of their time
 for _unused in ("debugpy", "jedi"):  # for a person at the keyboard; IPython does without
     sys.modules[_unused] = None  # type: ignore[assignment]
