@@ -20,6 +20,7 @@ from .store import Store, StoreWarning
 
 Finished = Generator[tuple[Replica, Arrays], None, None]
 _CONNECT_SECONDS = 10
+_LONGEST_IN_A_TEAM = 10**8  # steps, about a minute for a team; an interruption loses all its replicas
 
 
 class Execution(TypedDict, total=False):
@@ -80,7 +81,8 @@ def _teams(replicas: list[Replica], workers: int) -> list[list[Replica]]:
     teams = []
     for steps, group in itertools.groupby(replicas, key=lambda replica: replica.steps):
         alike = list(group)
-        size = alike[0].task.most_together(Schedule(alike[0].warmup, steps))
+        task, warmup = alike[0].task, alike[0].warmup
+        size = task.most_together(Schedule(warmup, steps)) if warmup + steps <= _LONGEST_IN_A_TEAM else 1
         teamed = len(alike) - len(alike) % (size * workers)
         teams += [alike[start : start + size] for start in range(0, teamed, size)]
         teams += [[replica] for replica in alike[teamed:]]

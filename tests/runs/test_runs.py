@@ -18,6 +18,7 @@ from conftest import HOPPING, ROOT, command_json
 
 import hopping
 from hopping.bricks.simulate import _Bricks
+from hopping.disks.simulate import _Disks
 from hopping.machine.lock import hold
 from hopping.runs import execute, replica
 from hopping.runs.replica import Replica, compute
@@ -84,6 +85,15 @@ def test_replicas_that_share_a_core_give_what_they_do_alone(channel, sample, com
     alone, widths_alone = both(workers=3)
     assert len(computed) == 6 + 2 * 19
     assert same(alone, together) and same(together, alone) and widths == widths_alone
+
+
+def test_long_replicas_are_kept_one_by_one():
+    def sizes(warmup):
+        task = _Disks(hopping.Channel(400), 0.2, "after")
+        replicas = [Replica(task, warmup, 10**6, 1, index, code="") for index in range(16)]
+        return [len(team) for team in execute._teams(replicas, workers=2)]
+
+    assert (sizes(10**7), sizes(10**9)) == ([8, 8], [1] * 16)
 
 
 def test_more_replicas_reuse_those_stored(computed):
