@@ -4,28 +4,18 @@ import math
 
 import numpy as np
 
-from ..machine.jit import Record, Rows, at, exponent_of, inline, power_of_two, seldom, to_bits
+from ..machine.jit import Rows, at, exponent_of, inline, power_of_two, seldom, to_bits
 from ..machine.queue import BEYOND_EPOCH, leaf_of, replay_all
 from ..machine.simd import Vec, dot, entry, floor, load, rint, spread, store
 from ..measure.jumps import count_jump
+from ..vectors.gas import Hit
 from . import ahead, events, far
 from .events import ALL_ROUND, COUNTS, DP, DQ, SIDES, SIZE, STRIDES, Body, P, Q, State
 
 _NO_SEARCH = -1
 
 
-class Collision(Record):
-    time: float
-    first: int
-    second: int
-    sx: float
-    sy: float
-    sz: float
-    u: float
-    v: float
-    w: float
-    first_flight: float
-    second_flight: float
+class Collision(Hit):
     peak: int
     jump: float
 
