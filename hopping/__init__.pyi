@@ -36,8 +36,9 @@ from .disks import (
     extreme_exponents as extreme_exponents,
     simulate_disks as simulate_disks,
 )
-from .measure.estimates import Estimate as Estimate, fit_line as fit_line
+from .measure.estimates import Estimate as Estimate
 from .measure.experiment import RunWarning as RunWarning, default_warmup as default_warmup
+from .measure.fits import Fit as Fit, fit as fit, fit_line as fit_line
 from .measure.history import History as History
 from .measure.hops import CASES as CASES, classify as classify
 from .measure.rates import (

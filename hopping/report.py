@@ -37,7 +37,6 @@ _RULES: dict[str, Rule[Any]] = {
 }
 _DOTS_PER_INCH, _PIXELS_SHOWN = 200, 560
 _LETTERS_IN_A_NOTE = 76  # of a line, across a figure
-_MOST_UNCLASSIFIED = 0.5  # share of transitions; beyond it the hops describe the lesser part of a run
 
 
 def rule_for(annotation: str) -> Rule[Any] | None:
@@ -155,15 +154,9 @@ class Report:
         *runs : DiskRun or Spectrum
             Any results that have ``cautions``.
         """
-        if cautions := [caution for run in runs for caution in run.cautions]:
-            self.note(f"Caution: {cautions[0].partition(';')[0]}.")
-        counts = [run.hops for run in runs if hasattr(run, "hops")]
-        lost = max((hops.unclassified / sum(hops.cases.values()) for hops in counts), default=0)
-        if lost > _MOST_UNCLASSIFIED:
-            self.note(
-                f"Up to {lost:.0%} of the transitions fit none of the paper's cases, and are in no bin."
-            )
-        if any(hops.n < 4 for hops in counts):
+        for caution in dict.fromkeys(caution for run in runs for caution in run.cautions):
+            self.note(f"Caution: {caution.partition(';')[0]}.")
+        if any(run.hops.n < 4 for run in runs if hasattr(run, "hops")):
             self.note("A ring of three has no hop longer than 1.")
 
     @contextlib.contextmanager

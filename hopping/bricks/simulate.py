@@ -6,7 +6,7 @@ from typing import Unpack
 import numpy as np
 
 from ..docstrings import shared_arguments
-from ..measure.estimates import Estimate, jackknife
+from ..measure.estimates import Estimate
 from ..measure.experiment import Experiment
 from ..measure.rates import HopRun
 from ..parameters import SIZE
@@ -76,13 +76,13 @@ class BrickRun(HopRun):
             Λ(k) for each.
         """
         k, counts = self._steps()
-        return k, jackknife(lambda mean: mean / mean.sum(), counts)
+        return k, self._jackknife(lambda mean: mean / mean.sum(), counts)
 
     @property
     def delta_k(self) -> Estimate:
         """ΔK, the mean size of k under Λ(k)."""
         k, counts = self._steps()
-        return jackknife(lambda mean: np.sum(np.abs(k) * mean) / mean.sum(), counts)
+        return self._jackknife(lambda mean: np.sum(np.abs(k) * mean) / mean.sum(), counts)
 
     def _rows(self) -> list[tuple[str, object]]:
         return [("ΣK per drop", self.growth), ("ΔK", self.delta_k), *super()._rows()]

@@ -7,7 +7,7 @@ from typing import Unpack
 import numpy as np
 
 from ..docstrings import shared_arguments
-from ..measure.estimates import Estimate, jackknife
+from ..measure.estimates import Estimate
 from ..measure.experiment import Experiment
 from ..measure.history import Recorder
 from ..measure.rates import HopRun, ShortRunError
@@ -71,7 +71,7 @@ class DiskRun(HopRun, GasRun):
         Estimate
             In units of the thermal momentum.
         """
-        return jackknife(lambda counts, totals: totals.sum() / counts.sum(), *self._impacts(hopping))
+        return self._jackknife(lambda counts, totals: totals.sum() / counts.sum(), *self._impacts(hopping))
 
     def impact_distribution(self, hopping: bool = False) -> tuple[np.ndarray, Estimate]:
         """The distribution of the size of σ·Δp.
@@ -88,7 +88,7 @@ class DiskRun(HopRun, GasRun):
         density : Estimate
             The probability density in each.
         """
-        shares = jackknife(lambda counts: counts / counts.sum(), self._impacts(hopping)[0])
+        shares = self._jackknife(lambda counts: counts / counts.sum(), self._impacts(hopping)[0])
         return (np.arange(len(shares)) + 0.5) * IMPACT_BIN_WIDTH, shares / IMPACT_BIN_WIDTH
 
     def _rows(self) -> list[tuple[str, object]]:

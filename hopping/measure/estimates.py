@@ -1,9 +1,8 @@
-"""Numbers with standard errors, from independent replicas."""
+"""Numbers with standard errors. They know their sources of noise, so any function of them has its error."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -11,47 +10,79 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import ArrayLike, DTypeLike
 
 from ..parameters import ParameterError
+from . import shifts as noise
 from .derivatives import DERIVATIVES
+from .rounding import with_error
+from .shifts import Shifts
 
 _TESTS = (np.less, np.less_equal, np.greater, np.greater_equal, np.equal, np.not_equal, np.isfinite, np.isnan)
+_OF_THE_VALUE = (np.shape, np.ndim, np.size, np.argmax, np.argmin, np.argsort, np.isclose, np.allclose)
+_REARRANGING = (np.reshape, np.ravel, np.transpose, np.roll, np.repeat, np.tile, np.flip, np.take, np.squeeze)
+_JOINING = (np.concatenate, np.stack, np.vstack, np.hstack, np.column_stack)
+_MOST_ONE_AT_A_TIME = 10**4  # entries; each may come to depend on all the others
 _MOST_SHOWN = 50  # entries of an array
-_PLAIN_DECADES = range(-4, 6)  # other sizes are written with a power of ten
 
 
-@dataclass(frozen=True, eq=False)
+def read_only(numbers: ArrayLike) -> Any:
+    """A copy that nobody can change."""
+    array = np.array(numbers)
+    array.flags.writeable = False
+    return array if array.ndim else array[()]
+
+
 class Estimate(NDArrayOperatorsMixin):
     """A value and its standard error: both numbers, or both arrays of one shape.
 
-    Arithmetic and NumPy's functions propagate errors to first order. Two estimates count as independent
-    unless they are the same object. Comparisons and ``float`` look at the value alone.
+    Arithmetic, indexing and NumPy's functions carry the errors to first order, with their correlations. Two
+    numbers from the same replicas are correlated, also if they come from two runs under one seed. What cannot
+    carry an error is refused. Comparisons and ``float`` look at the value alone.
 
     Parameters
     ----------
     value : float or array_like
         The value.
     error : float or array_like
-        Its standard error, from 0; one for all, or with the value's shape.
+        Its standard error, from 0; one for all, or with the value's shape. Each entry is independent.
 
     Examples
     --------
-    >>> np.log(hopping.Estimate([1.0, 2.0], 0.1))
+    >>> x = hopping.Estimate([1.0, 2.0], 0.1)
+    >>> np.log(x)
     [0.00 ± 0.10, 0.69 ± 0.05]
+    >>> (x[0] + x[1]) - x[1]
+    1.00 ± 0.10
     """
 
-    #: A float, or an array of floats.
-    value: Any
-    #: The standard error, with the shape of ``value``.
-    error: Any
+    _value: Any
+    _shifts: Shifts
 
-    def __post_init__(self) -> None:
+    def __init__(self, value: ArrayLike, error: ArrayLike) -> None:
+        given = as_estimate(value)
+        errors = as_estimate(error).value
+        if len(given._shifts.sizes):  # noqa: SLF001
+            raise ParameterError("value has errors already; join estimates by Estimate.stack, or use .value")
+        if np.any(errors < 0):
+            raise ParameterError(f"error must not be negative; got {error}")
         try:
-            value = np.asarray(self.value, float)
-            error = np.broadcast_to(np.asarray(self.error, float), value.shape).copy()
-        except (TypeError, ValueError):
+            errors = np.broadcast_to(errors, given.shape)
+        except ValueError:
             raise ParameterError("value and error must be numbers, or arrays of one shape") from None
-        if np.any(error < 0):
-            raise ParameterError(f"error must not be negative; got {self.error}")
-        vars(self).update(value=value[()], error=error[()])
+        self._value = given.value
+        self._shifts = noise.of_each_entry(errors, noise.new_sources(errors.size))
+
+    @property
+    def value(self) -> Any:
+        """A float, or a read-only array of floats."""
+        return self._value
+
+    @cached_property
+    def _error(self) -> Any:
+        return read_only(noise.errors_of(self._shifts, np.size(self._value)).reshape(self.shape))
+
+    @property
+    def error(self) -> Any:
+        """The standard error, with the shape of ``value``."""
+        return self._error
 
     @classmethod
     def stack(cls, estimates: Sequence["Estimate"]) -> "Estimate":
@@ -67,33 +98,45 @@ class Estimate(NDArrayOperatorsMixin):
         Estimate
             With one axis more.
         """
-        return _estimate(list(estimates))
+        return as_estimate(list(estimates))
 
     @classmethod
     def of_mean(cls, samples: ArrayLike) -> "Estimate":
         """The mean of independent samples, which run along the first axis.
 
+        The error comes from their scatter. If they are estimates, it comes from their errors.
+
         Parameters
         ----------
         samples : array_like
-            Two or more along the first axis.
+            Two or more along the first axis. Columns that are averaged in one call stay correlated.
 
         Returns
         -------
         Estimate
             With one axis less.
         """
-        return jackknife(lambda mean: mean, np.asarray(samples, float))
+        given = as_estimate(samples)
+        if not given.ndim or len(given) < 2:
+            raise ParameterError("samples must hold two or more along the first axis, to have a scatter")
+        if np.any(given.error):
+            return _mean(given, axis=0)
+        count, mean = len(given), given.value.mean(axis=0)
+        sizes = (given.value - mean) / math.sqrt(count * (count - 1))
+        return shifted(mean, noise.of_all_entries(sizes, noise.new_sources(count)))
 
     def largest(self) -> "Estimate":
-        """The entry of greatest size, with its sign.
+        """The entry of greatest size, with its sign. One that is NaN does not count.
+
+        Its error is that entry's. If another is nearly as large, the next run may choose that one.
 
         Returns
         -------
         Estimate
             A single one.
         """
-        return self[np.unravel_index(np.argmax(np.abs(self.value)), np.shape(self.value))]
+        sizes = np.where(np.isnan(self.value), -1, np.abs(self.value))
+        return self[np.unravel_index(np.argmax(sizes), self.shape)]
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -105,11 +148,25 @@ class Estimate(NDArrayOperatorsMixin):
         """The number of axes of the value."""
         return len(self.shape)
 
+    @cached_property
+    def _entries(self) -> np.ndarray:
+        return np.arange(np.size(self.value)).reshape(self.shape)
+
+    def _take(self, entries: np.ndarray) -> "Estimate":
+        old = np.ravel(entries)
+        shifts = noise.moved(self._shifts, old, np.arange(len(old)), np.ones(len(old)))
+        return shifted(np.ravel(self.value)[entries], shifts)
+
+    def _times(self, slopes: ArrayLike, shape: tuple[int, ...]) -> Shifts:
+        """The shifts of a function of this estimate."""
+        old = np.broadcast_to(self._entries, shape).ravel()
+        return noise.moved(self._shifts, old, np.arange(len(old)), np.broadcast_to(slopes, shape).ravel())
+
     def __getitem__(self, index: Any) -> "Estimate":
-        return Estimate(self.value[index], self.error[index])
+        return self._take(self._entries[index])
 
     def __iter__(self) -> Iterator["Estimate"]:
-        return map(Estimate, self.value, self.error)
+        return map(self._take, self._entries)
 
     def __len__(self) -> int:
         return len(self.value)
@@ -126,7 +183,7 @@ class Estimate(NDArrayOperatorsMixin):
         return self.round(digits or 0)
 
     def round(self, decimals: int = 0, out: None = None) -> "Estimate":
-        """Round the value and the error.
+        """Round the value. The error stays as it is.
 
         Parameters
         ----------
@@ -140,7 +197,7 @@ class Estimate(NDArrayOperatorsMixin):
         Estimate
             Of the same shape.
         """
-        return Estimate(np.round(self.value, decimals), np.round(self.error, decimals))
+        return shifted(np.round(self.value, decimals), self._shifts)
 
     def __format__(self, spec: str) -> str:
         is_for_numbers = spec[-1:].isalpha() or spec.endswith("%") or "." in spec
@@ -154,8 +211,7 @@ class Estimate(NDArrayOperatorsMixin):
         """An array of single estimates, so that no error is dropped unless numbers are asked for."""
         if dtype is not None and np.dtype(dtype) != object:
             return np.array(self.value, dtype)
-        items = np.fromiter(map(Estimate, np.ravel(self.value), np.ravel(self.error)), object)
-        return items.reshape(self.shape)
+        return np.fromiter(map(self._take, self._entries.flat), object).reshape(self.shape)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         if options.get("out", (None,))[0] is self:  # `e += 1` makes a new estimate
@@ -166,16 +222,33 @@ class Estimate(NDArrayOperatorsMixin):
             return ufunc is np.not_equal
         if not (ufunc.__name__ in DERIVATIVES or ufunc in _TESTS or ufunc is np.matmul):
             raise TypeError(f"np.{ufunc.__name__} cannot carry an Estimate's error; use its .value")
-        if method != "__call__" or ufunc is np.matmul:  # NumPy then works through them one at a time
-            return _estimate(getattr(ufunc, method)(*(np.asarray(x, object) for x in inputs), **options))
+        if method != "__call__" or ufunc is np.matmul:
+            return as_estimate(getattr(ufunc, method)(*map(_as_objects, inputs), **options))
 
-        arguments = [_estimate(x) for x in inputs]
-        result = ufunc(*(argument.value for argument in arguments), **options)
+        arguments = [as_estimate(x) for x in inputs]
+        values = [argument.value for argument in arguments]
+        result = ufunc(*values, **options)
         if ufunc in _TESTS:
             return result
-        shifts = _shifts(ufunc.__name__, result, arguments)
-        are_one_estimate = inputs[0] is inputs[-1]
-        return Estimate(result, np.abs(sum(shifts)) if are_one_estimate else np.hypot(*shifts))
+        with np.errstate(all="ignore"):  # an exact argument's slope may be undefined, and is not used
+            slopes = DERIVATIVES[ufunc.__name__](result, *values)
+            parts = map(partial(Estimate._times, shape=np.shape(result)), arguments, slopes)
+            return shifted(result, noise.added(parts))
+
+    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        first, *others = arguments or [None]
+        if function in _OF_THE_VALUE:
+            return function(*(x.value if isinstance(x, Estimate) else x for x in arguments), **options)
+        if function in _JOINING and arguments:
+            pool, entries = _pooled(first)
+            return Estimate._take(pool, function(entries, *others, **options))
+        if first is self and function in _REARRANGING:
+            return self._take(function(self._entries, *others, **options))
+        if first is self and function in (np.round, np.around):
+            return self.round(*others, **options)
+        if first is self and function in (np.sum, np.mean) and options.keys() <= {"axis", "keepdims"}:
+            return (_sum if function is np.sum else _mean)(self, *others, **options)
+        return _one_at_a_time(function, arguments, options)
 
     def __getattr__(self, name: str) -> Callable[..., "Estimate"]:
         # NumPy applies np.log to a list or an array of objects by calling each one's .log().
@@ -186,86 +259,104 @@ class Estimate(NDArrayOperatorsMixin):
 
     __hash__ = object.__hash__
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return shifted, (self._value, self._shifts)
+
     def __repr__(self) -> str:
-        if self.ndim:
-            shown = [repr(item) for item in self[:_MOST_SHOWN]]
-            if len(self) > _MOST_SHOWN:
-                shown.append("…")
-            return "[" + ", ".join(shown) + "]"
-        value, error = float(self.value), float(self.error)
-        if not 0 < error < math.inf:
-            return f"{value:.6g}"
-        decade = math.floor(math.log10(max(abs(value), error)))
-        power = 0 if decade in _PLAIN_DECADES else decade
-        # Two digits of an error that starts with 1 or 2, otherwise one.
-        decimals = max(0, power - math.floor(math.log10(error / 3)))
-        text = f"{value / 10.0**power:z.{decimals}f} ± {error / 10.0**power:.{decimals}f}"
-        return f"({text})e{power}" if power else text
+        if not self.ndim:
+            return with_error(float(self.value), float(self.error))
+        shown = [repr(item) for item in self[:_MOST_SHOWN]]
+        if len(self) > _MOST_SHOWN:
+            shown.append("…")
+        return "[" + ", ".join(shown) + "]"
 
 
-@np.errstate(all="ignore")  # an exact argument's slope may be undefined, and is not used
-def _shifts(name: str, result: np.ndarray, arguments: list[Estimate]) -> list[np.ndarray]:
-    """How far each argument's error moves the result of a function."""
-    slopes = DERIVATIVES[name](result, *(argument.value for argument in arguments))
-    errors = [argument.error for argument in arguments]
-    return [np.where(error == 0, 0, slope * error) for slope, error in zip(slopes, errors, strict=True)]
+def shifted(value: ArrayLike, shifts: Shifts) -> Estimate:
+    estimate = Estimate.__new__(Estimate)
+    vars(estimate).update(_value=read_only(np.asarray(value, float)), _shifts=shifts)
+    return estimate
 
 
-def _estimate(numbers: object) -> Estimate:
+def shifts_of(estimate: Estimate) -> Shifts:
+    return estimate._shifts  # noqa: SLF001
+
+
+def _pooled(items: Any) -> tuple[Estimate, list[np.ndarray]]:
+    """All the entries of some estimates in a row, and for each estimate the places of its own."""
+    values, parts, places, start = [np.empty(0)], [], [], 0
+    for item in map(as_estimate, items):
+        values.append(np.ravel(item.value))
+        parts.append(shifts_of(item)._replace(entries=start + shifts_of(item).entries))
+        places.append(start + np.arange(len(values[-1])).reshape(item.shape))
+        start += len(values[-1])
+    return shifted(np.concatenate(values), noise.added(parts)), places
+
+
+def _holds_estimates(numbers: object) -> bool:
+    if isinstance(numbers, np.ndarray) and numbers.dtype == object:
+        return _holds_estimates(numbers.tolist())
+    if isinstance(numbers, list | tuple):
+        return any(map(_holds_estimates, numbers))
+    return isinstance(numbers, Estimate)
+
+
+def as_estimate(numbers: Any) -> Estimate:
     """Any nesting of estimates and exact numbers, as one estimate."""
     if isinstance(numbers, Estimate):
         return numbers
-    array = np.asarray(numbers)
-    if array.dtype != object:
-        return Estimate(array, 0.0)
-    values = [x.value if isinstance(x, Estimate) else float(x) for x in array.flat]
-    errors = [getattr(x, "error", 0.0) for x in array.flat]
-    return Estimate(np.reshape(values, array.shape), np.reshape(errors, array.shape))
+    if np.ma.is_masked(numbers):
+        raise ParameterError("an Estimate cannot leave out masked entries; use the array's .compressed()")
+    try:
+        if not isinstance(numbers, list | tuple):
+            numbers = np.asarray(numbers)  # such as a column of pandas
+        if not _holds_estimates(numbers):
+            return shifted(numbers, noise.NO_SHIFTS)
+        if isinstance(numbers, np.ndarray):
+            return as_estimate(numbers.tolist())
+        pool, places = _pooled(numbers)
+        return shifted(pool.value[np.stack(places)], shifts_of(pool))
+    except ParameterError:
+        raise
+    except (TypeError, ValueError):
+        raise ParameterError("an Estimate is made of numbers, or of arrays of one shape") from None
 
 
-def jackknife(statistic: Callable[..., Any], *samples: np.ndarray) -> Estimate:
-    """Apply ``statistic`` to the means of ``samples`` over replicas, their first axis.
-
-    The error comes from leaving out one replica at a time, so it holds for ratios and fits too.
-    """
-    count = len(samples[0])
-    totals = [np.sum(sample, axis=0) for sample in samples]
-    value = np.asarray(statistic(*(total / count for total in totals)), float)
-    if np.isinf(value).all():  # as is the exponent of a vector that has died
-        return Estimate(value, 0.0)
-
-    def without(*rows: np.ndarray) -> Any:
-        return statistic(*((total - row) / (count - 1) for total, row in zip(totals, rows, strict=True)))
-
-    shifts = np.array(list(map(without, *samples))) - value
-    return Estimate(value[()], np.sqrt((count - 1) * np.var(shifts, axis=0)))
+def _sum(estimate: Estimate, axis: Any = None, *, keepdims: bool = False) -> Estimate:
+    kept = np.shape(np.sum(estimate.value, axis, keepdims=True))
+    totals = np.broadcast_to(np.arange(math.prod(kept)).reshape(kept), estimate.shape).ravel()
+    shifts = shifts_of(estimate)
+    summed = noise.added([shifts._replace(entries=totals[shifts.entries])])
+    return shifted(np.sum(estimate.value, axis, keepdims=keepdims), summed)
 
 
-def fit_line(x: ArrayLike, y: Estimate | Iterable[Estimate]) -> tuple[Estimate, Estimate]:
-    """The intercept and slope of a least-squares line through independent estimates.
+def _mean(estimate: Estimate, axis: Any = None, *, keepdims: bool = False) -> Estimate:
+    total = _sum(estimate, axis, keepdims=keepdims)
+    return total / (np.size(estimate.value) / np.size(total.value))
 
-    Parameters
-    ----------
-    x : array_like
-        Two or more different exact numbers.
-    y : Estimate or iterable of Estimate
-        One for each x. They are weighted equally.
 
-    Returns
-    -------
-    intercept : Estimate
-        The line's value at x = 0.
-    slope : Estimate
-        Its slope. Both errors come from those of y, and not from the misfit.
+def linear(weights: np.ndarray, estimate: Estimate) -> Estimate:
+    """The exact matrix `weights` times a vector."""
+    return _sum(weights * estimate, axis=-1)
 
-    Examples
-    --------
-    >>> hopping.fit_line([0, 1], hopping.Estimate([1, 3], 0.1))
-    (1.00 ± 0.10, 2.00 ± 0.14)
-    """
-    places, heights = _estimate(x), _estimate(list(y))
-    if np.any(places.error) or places.shape != heights.shape[:1] or len(np.unique(places.value)) < 2:
-        raise ParameterError("x must hold two or more different exact numbers, one for each entry of y")
-    weights = np.linalg.pinv(np.vander(places.value, 2, increasing=True))
-    intercept, slope = Estimate(weights @ heights.value, np.sqrt(weights**2 @ heights.error**2))
-    return intercept, slope
+
+def _as_objects(numbers: Any) -> Any:
+    """An estimate as an array of single ones, which NumPy works through one at a time."""
+    if not isinstance(numbers, Estimate):
+        return numbers
+    if np.size(numbers.value) > _MOST_ONE_AT_A_TIME:
+        raise ParameterError(f"that function takes an Estimate of up to {_MOST_ONE_AT_A_TIME:,} entries")
+    return np.asarray(numbers, object)
+
+
+def _one_at_a_time(function: Any, arguments: Any, options: dict[str, Any]) -> Any:
+    """Any other of NumPy's functions. If it answers with plain floats, it has dropped the errors."""
+    refusal = TypeError(f"np.{function.__name__} cannot carry an Estimate's error; use its .value")
+    options = {name: _as_objects(option) for name, option in options.items()}
+    try:
+        result = function.__wrapped__(*map(_as_objects, arguments), **options)
+    except (TypeError, AttributeError) as error:
+        raise refusal from error
+    for part in result if isinstance(result, tuple | list) else [result]:
+        if isinstance(part, float | complex | np.ndarray) and np.asarray(part).dtype.kind in "fc":
+            raise refusal
+    return as_estimate(result) if isinstance(result, np.ndarray) and _holds_estimates(result) else result

@@ -13,8 +13,9 @@ from typing import Any, ClassVar, Protocol, TypeVar, runtime_checkable
 import numpy as np
 
 from ..parameters import SEED, SIZE, STEPS, Number, ParameterError
-from ..runs.execute import Execution, execute, worker_count
+from ..runs.execute import Execution, execute, rounds_needed
 from ..runs.replica import Arrays, Schedule
+from .rates import unclassified
 from .results import Result
 from .settling import unsettled
 
@@ -114,12 +115,20 @@ class Experiment:
     def refuse_if_too_long(self, steps: int) -> None:
         """A slow method may refuse a run of so many steps, warm-ups included."""
 
+    def bias(self, arrays: Arrays, warmup: int) -> np.ndarray | float:
+        """How far the method itself may have moved each exponent. A run that is known to be wrong is refused.
+
+        Like the cautions it comes from the replicas' arrays, and so from the store too.
+        """
+        return 0.0
+
     def cautions(self, arrays: Arrays, warmup: int) -> list[str]:
-        """Reasons to doubt the result. They come from the replicas' arrays, and so from the store too."""
-        if "block_stretch" not in arrays:
-            return []
-        free_time = {"the mean free time": (arrays["block_time"], arrays["block_steps"])}
-        return unsettled(arrays, warmup, free_time, "raise warmup, or run for longer")
+        """Reasons to doubt the result."""
+        found = unclassified(arrays["cases"]) if "cases" in arrays else []
+        if "block_stretch" in arrays:
+            free_time = {"the mean free time": (arrays["block_time"], arrays["block_steps"])}
+            found += unsettled(arrays, warmup, free_time, "raise warmup, or run for longer")
+        return found
 
     def are_alike(self, arrays: Arrays) -> bool:
         """Whether the replicas are copies of each other, whose scatter is no error bar."""
@@ -142,13 +151,14 @@ class Experiment:
             raise ParameterError(
                 f"replicas must be from 2 to {most} for n = {n} and {self.unit} = {steps}; got {count}"
             )
-        rounds = math.ceil(count / worker_count(execution))
+        rounds = rounds_needed(count, execution)
         warmup = self.bearable_warmup(rounds) if warmup is None else Number(int, 0, 1e18)("warmup", warmup)
         self.refuse_if_too_long(steps + count * warmup)
         each, left_over = divmod(steps, count)
         shares = [each + 1] * left_over + [each] * (count - left_over)
         with self.context():
             arrays = execute(self, warmup, shares, seed, execution)
+        arrays["bias"] = self.bias(arrays, warmup)
 
         parameters = self.parameters | {self.unit: steps, "warmup": warmup, "replicas": count, "seed": seed}
         found = result(parameters, arrays, warmup >= self.warmup())

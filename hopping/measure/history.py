@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..runs.replica import Arrays, Step
-from .estimates import Estimate, jackknife
+from .estimates import Estimate, read_only
+from .replicas import Replicas, allowance
 
 BLOCKS = 32
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
@@ -130,15 +131,21 @@ class History:
     factorisation, so a short run of many vectors leaves some blocks empty, and their exponents are NaN.
     """
 
-    def __init__(self, stretch: np.ndarray, durations: np.ndarray, shared: np.ndarray) -> None:
-        self._stretch, self._shared = stretch, shared
-        #: The length in time of each block, with shape ``(replicas, blocks)``. They differ a little.
-        self.durations = durations
+    def __init__(
+        self, replicas: Replicas, stretch: np.ndarray, durations: np.ndarray, shared: Estimate, bias: Estimate
+    ) -> None:
+        self._replicas, self._stretch, self._durations = replicas, stretch, durations
+        self._shared, self._bias = shared, bias
 
-    def _estimate(self, stretch: np.ndarray, time: np.ndarray) -> Estimate:
+    def _estimate(self, stretch: np.ndarray, time: np.ndarray, shared: Estimate) -> Estimate:
         with np.errstate(divide="ignore", invalid="ignore"):  # a very short run has empty blocks
-            found = jackknife(np.divide, stretch, time)
-            return Estimate(found.value, np.hypot(found.error, self._shared / time.mean(axis=0)))
+            found = self._replicas.jackknife(np.divide, stretch, time)
+            return found + shared / time.mean(axis=0) + self._bias
+
+    @property
+    def durations(self) -> np.ndarray:
+        """The length in time of each block, with shape ``(replicas, blocks)``. They differ a little."""
+        return read_only(self._durations)
 
     @property
     def times(self) -> np.ndarray:
@@ -148,7 +155,8 @@ class History:
     @property
     def running(self) -> Estimate:
         """The estimate as it stood at each of the :attr:`times`, with shape ``(blocks, exponents)``."""
-        return self._estimate(np.cumsum(self._stretch, axis=1), np.cumsum(self.durations, axis=1)[..., None])
+        times = np.cumsum(self.durations, axis=1)[..., None]
+        return self._estimate(np.cumsum(self._stretch, axis=1), times, self._shared)
 
     @property
     def blocks(self) -> np.ndarray:
@@ -171,11 +179,12 @@ class History:
         late : Estimate
             The same.
         """
-        early, late = (
-            self._estimate(self._stretch[:, half].sum(axis=1), self.durations[:, half, None].sum(axis=1))
-            for half in (slice(BLOCKS // 2), slice(BLOCKS // 2, None))
-        )
-        return early, late
+
+        def of(half: slice) -> Estimate:
+            stretch, time = self._stretch[:, half].sum(axis=1), self.durations[:, half, None].sum(axis=1)
+            return self._estimate(stretch, time, allowance(self._shared.error, stretch))
+
+        return of(slice(BLOCKS // 2)), of(slice(BLOCKS // 2, None))
 
     def __repr__(self) -> str:
         replicas, blocks, exponents = self._stretch.shape

@@ -8,18 +8,31 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..parameters import Number, ParameterError
-from .estimates import Estimate, jackknife
-from .fits import fit_exponent
+from .estimates import Estimate
+from .fits import Misfit, curve_of, fit_exponent, misfit, slopes_of
 from .hops import CASES
+from .replicas import Replicas
 from .results import Result
 
 _WINDINGS = np.arange(-2, 3)  # of the ring, as in the paper's fit
 _RATES_SHOWN = 7
+_MOST_UNCLASSIFIED = 0.5  # share of the transitions
 _FEWEST_POINTS = 3  # a law with two parameters passes through any two
 
 
 class ShortRunError(ValueError):
     """The run has too few hops for the estimate that was asked for."""
+
+
+def unclassified(cases: np.ndarray) -> list[str]:
+    """A caution, if the hops describe only the lesser part of a run. It takes cases[replica, case]."""
+    share = cases[:, -1].sum() / max(cases.sum(), 1)
+    if share <= _MOST_UNCLASSIFIED:
+        return []
+    return [
+        f"{share:.0%} of the transitions fit none of the paper's cases, and are in no bin of the hop rates; "
+        "raise d or n, or change threshold"
+    ]
 
 
 def periodic_power_law(h: ArrayLike, n: int, alpha: float, beta: float) -> np.ndarray:
@@ -36,7 +49,8 @@ def fit_power_law(h: np.ndarray, rates: np.ndarray, n: int) -> tuple[float, floa
 class HopCounts:
     """The classified transitions of a run on ``n`` sites."""
 
-    def __init__(self, hops: np.ndarray, cases: np.ndarray) -> None:
+    def __init__(self, hops: np.ndarray, cases: np.ndarray, replicas: Replicas) -> None:
+        self._jackknife = replicas.jackknife
         self.n: int = hops.shape[1]
         self._cases, self._hops = cases, hops.copy()  # _hops[replica, h mod n]
         self._hops[:, 0] = cases[:, :-1].sum(axis=1) - hops.sum(axis=1)
@@ -70,7 +84,8 @@ class HopCounts:
         dict of Estimate
             By the names in ``CASES``.
         """
-        return dict(zip(CASES, jackknife(lambda cases: cases / cases.sum(), self._cases), strict=True))
+        shares = self._jackknife(lambda cases: cases / cases.sum(), self._cases)
+        return dict(zip(CASES, shares, strict=True))
 
     def asymmetry(self) -> Estimate:
         """Hops to the right minus hops to the left, over their sum; zero by reflection symmetry.
@@ -83,7 +98,7 @@ class HopCounts:
         h = np.arange(1, (self.n + 1) // 2)
         self._require_unit_hops()
         right, left = self._hops[:, h].sum(axis=1), self._hops[:, -h].sum(axis=1)
-        return jackknife(lambda right, left: (right - left) / (right + left), right, left)
+        return self._jackknife(lambda right, left: (right - left) / (right + left), right, left)
 
     def _folded(self) -> np.ndarray:
         """[replica, |h|]. Adding index h to index −h leaves the bins 0 and n/2 whole."""
@@ -97,10 +112,8 @@ class HopCounts:
     def _require_unit_hops(self) -> None:
         if self.seen[1]:
             return
-        share = self.unclassified / self._cases.sum()
-        if share > 0.5:
-            cure = "raise d or n, or change threshold"
-            raise ShortRunError(f"{share:.0%} of the transitions fit none of the paper's cases; {cure}")
+        for cause in unclassified(self._cases):
+            raise ShortRunError(cause)
         raise ShortRunError("the run is too short for P(h)/P(1): it has too few hops of length 1")
 
     def statistic(self, function: Callable[[np.ndarray], Any]) -> Estimate:
@@ -117,7 +130,7 @@ class HopCounts:
             Its value, with a jackknife error.
         """
         self._require_unit_hops()
-        return jackknife(lambda counts: function(counts / counts[1]), self._folded())
+        return self._jackknife(lambda counts: function(counts / counts[1]), self._folded())
 
     def rates(self) -> Estimate:
         """P(h)/P(1) for h = 0 … n // 2, the two signs averaged.
@@ -139,12 +152,13 @@ class HopCounts:
         """
         size = np.minimum(np.arange(self.n), self.n - np.arange(self.n))
         longer = self._hops @ np.clip(size + 0.5 - self.n / 4, 0, 1)  # a bin that holds n/4 counts in part
-        return jackknife(np.divide, longer, self._cases.sum(axis=1)) * self.n
+        return self._jackknife(np.divide, longer, self._cases.sum(axis=1)) * self.n
 
     def fit(self, fit_from: int = 2, fit_to: int | None = None) -> "PowerLaw":
         """Fit the periodic power law of Table I, by least squares in log P.
 
-        Distances that were not :attr:`seen` are left out, and three must remain.
+        All distances count equally, as in the paper, and the errors are statistical alone. The result says how
+        far the law misses. Distances that were not :attr:`seen` are left out, and three must remain.
 
         Parameters
         ----------
@@ -170,12 +184,18 @@ class HopCounts:
         if len(fitted) < _FEWEST_POINTS:
             raise ShortRunError("the run is too short to fit: it has hops of fewer than three lengths")
         alpha, beta = self.statistic(lambda rates: fit_power_law(fitted, rates[fitted], self.n))
-        return PowerLaw(self.n, alpha, beta, left_out=len(h) - len(fitted))
+        law, best = _law_on(self.n), np.array([alpha.value, beta.value])
+        found = misfit(self.rates()[fitted], law(fitted, *best), slopes_of(law, fitted, best, np.abs(best)))
+        return PowerLaw(self.n, alpha, beta, len(h) - len(fitted), chi2=found.chi2, dof=found.dof)
 
 
-@dataclass(frozen=True)
-class PowerLaw:
-    """A fit of P(h)/P(1) to α h^(−β), wrapped round the ring. Call it with h for the fitted curve."""
+def _law_on(n: int) -> Callable[..., np.ndarray]:
+    return lambda h, alpha, beta: periodic_power_law(h, n, alpha, beta)
+
+
+@dataclass(frozen=True, repr=False)
+class PowerLaw(Misfit):
+    """A fit of P(h)/P(1) to α h^(−β), wrapped round the ring. Call it with h for the curve and its error."""
 
     n: int
     alpha: Estimate
@@ -183,15 +203,19 @@ class PowerLaw:
     #: How many distances had too few hops to be fitted.
     left_out: int = 0
 
-    def __call__(self, h: ArrayLike) -> np.ndarray:
-        return periodic_power_law(h, self.n, self.alpha.value, self.beta.value)
+    def __call__(self, h: ArrayLike) -> Estimate:
+        return curve_of(_law_on(self.n), h, Estimate.stack([self.alpha, self.beta]))
+
+    def __repr__(self) -> str:
+        text = f"α = {self.alpha}, β = {self.beta} on a ring of {self.n}; {self.verdict()}"
+        return f"{text}, so both depend on the range that is fitted" if self.misses else text
 
 
 class HopRun(Result):
     @property
     def hops(self) -> HopCounts:
         """The hop histogram."""
-        return HopCounts(self._arrays["hops"], self._arrays["cases"])
+        return HopCounts(self._arrays["hops"], self._arrays["cases"], self._replicas)
 
     def halves(self) -> tuple[HopCounts, HopCounts]:
         """The histograms of the first and second half of each replica, as a check of stationarity.
@@ -205,7 +229,8 @@ class HopRun(Result):
         """
         hops, cases = self._arrays["hops"], self._arrays["cases"]
         early_hops, early_cases = self._arrays["early_hops"], self._arrays["early_cases"]
-        return HopCounts(early_hops, early_cases), HopCounts(hops - early_hops, cases - early_cases)
+        early = HopCounts(early_hops, early_cases, self._replicas)
+        return early, HopCounts(hops - early_hops, cases - early_cases, self._replicas)
 
     def _rows(self) -> list[tuple[str, object]]:
         hops = self.hops

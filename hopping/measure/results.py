@@ -1,13 +1,15 @@
 """What a run gives back: its replicas' arrays, read as estimates."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ..runs.replica import Arrays
-from .estimates import Estimate, jackknife
+from .estimates import Estimate
 from .history import History, block_stretch, shared_error, unresolved_error
+from .replicas import Replicas, allowance
 from .table import Table
 
 
@@ -17,8 +19,8 @@ class Result:
     _title = ""
 
     def __init__(self, parameters: dict[str, Any], arrays: dict[str, np.ndarray], stationary: bool) -> None:
-        #: Everything that fixes the result, the seed included.
-        self.parameters = parameters
+        self._parameters = parameters
+        self._replicas = Replicas(parameters["seed"], parameters["n"])
         #: False if the warm-up was shorter than the default.
         self.stationary = stationary
         #: What the run's own checks found amiss, one line each.
@@ -29,11 +31,17 @@ class Result:
         self.escaped = int(np.sum(arrays.get("escaped", 0)))
         self._arrays = arrays
 
-    def _checked(self, estimate: Estimate) -> Estimate:
-        return estimate if self.independent else Estimate(estimate.value, math.nan)
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """Everything that fixes the result, the seed included."""
+        return self._parameters.copy()
+
+    def _jackknife(self, statistic: Callable[..., Any], *samples: np.ndarray) -> Estimate:
+        found = self._replicas.jackknife(statistic, *samples)
+        return found if self.independent else Estimate(found.value, math.nan)
 
     def _ratio(self, numerator: str, denominator: str) -> Estimate:
-        return self._checked(jackknife(np.divide, self._arrays[numerator], self._arrays[denominator]))
+        return self._jackknife(np.divide, self._arrays[numerator], self._arrays[denominator])
 
     def _rows(self) -> list[tuple[str, object]]:
         raise NotImplementedError
@@ -61,17 +69,21 @@ class Result:
         return self._table().html()
 
 
-def arrays_of(result: Result) -> Arrays:
-    """The replicas' own arrays, for statistics that join several runs."""
-    return result._arrays  # noqa: SLF001
+def replicas_of(result: Result) -> tuple[Replicas, Arrays]:
+    """With their arrays, for statistics that join several runs."""
+    return result._replicas, result._arrays  # noqa: SLF001
 
 
 class Stretching(Result):
-    """A result with Lyapunov exponents. Their errors include what the run's finite length leaves."""
+    """A result with Lyapunov exponents. Their errors include what the run's length and its method leave."""
+
+    def _order(self) -> np.ndarray | slice:
+        """That in which the exponents are shown."""
+        return slice(None)
 
     def _stretch(self) -> np.ndarray:
-        """[replica, block, exponent], in the order in which the exponents are shown."""
-        return block_stretch(self._arrays)
+        """[replica, block, exponent]."""
+        return block_stretch(self._arrays)[..., self._order()]
 
     def _shared_error(self, stretch: np.ndarray) -> np.ndarray:
         return shared_error(stretch, self._arrays, self.parameters["warmup"])
@@ -79,22 +91,28 @@ class Stretching(Result):
     def _exponents_shared_error(self) -> np.ndarray:
         return np.maximum(self._shared_error(self._stretch()), unresolved_error(self._stretch()))
 
-    def _rates(self, stretch: np.ndarray, shared: np.ndarray, per: str = "time") -> Estimate:
+    def _bias(self) -> Estimate:
+        """What a finite step, or rounding, may add to each exponent. One cause moves them all."""
+        sizes = np.broadcast_to(self._arrays["bias"], self._stretch().shape[2])[self._order()]
+        return sizes * allowance(np.ones(()), sizes)
+
+    def _rates(self, stretch: np.ndarray, shared: np.ndarray, bias: Estimate, per: str = "time") -> Estimate:
         """Each column of stretch[replica, block, column], per unit "time" or per one of the "steps"."""
         lengths = self._arrays[per]
-        found = jackknife(np.divide, stretch.sum(axis=1), lengths)
-        return self._checked(Estimate(found.value, np.hypot(found.error, shared / lengths.mean())))
+        unseen = allowance(shared, stretch) + bias * self._arrays["time"].mean()
+        return self._jackknife(np.divide, stretch.sum(axis=1), lengths) + unseen / lengths.mean()
 
     def _exponents(self, per: str = "time") -> Estimate:
-        return self._rates(self._stretch(), self._exponents_shared_error(), per)
+        return self._rates(self._stretch(), self._exponents_shared_error(), self._bias(), per)
 
     @property
     def history(self) -> History:
         """The running estimate of each exponent, its finite-time values, and each replica's own."""
-        shared = self._exponents_shared_error()
+        stretch, shared = self._stretch(), self._exponents_shared_error()
         if not self.independent:
             shared[:] = math.nan
-        return History(self._stretch(), self._arrays["block_time"], shared)
+        durations = self._arrays["block_time"]
+        return History(self._replicas, stretch, durations, allowance(shared, stretch), self._bias())
 
 
 class Timed(Stretching):

@@ -9,25 +9,29 @@ from ..parameters import ParameterError
 from ..runs.replica import Arrays
 from .estimates import Estimate
 from .history import block_stretch
+from .rates import ShortRunError
 from .results import Timed
 
 _SIGMAS = 3  # an exponent, or a sum of them, is 0 unless it differs from that by so many of its errors
 _ROUNDING = 1e-12  # per step; an exact 0 has no error to speak of
 
 
-def _kaplan_yorke(exponents: Estimate) -> Estimate:
-    """From exponents per step, in descending order."""
-    sums = Estimate(np.cumsum(exponents.value), np.sqrt(np.cumsum(exponents.error**2)))
+def _kaplan_yorke(exponents: Estimate, sums: Estimate) -> Estimate:
+    """From exponents per step, in descending order, and the sums of the first one, two and so on."""
     margins = _SIGMAS * np.nan_to_num(sums.error) + _ROUNDING
     whole = int(np.logical_and.accumulate(sums.value >= -margins).sum())
     if whole in (0, len(sums)):
         return Estimate(whole, 0)
     left, following = sums[whole - 1], -exponents[whole]
-    if left.value > margins[whole - 1]:
-        return whole + left / following
+    is_chaotic = sums.value[0] > margins[0]
     # With no chaos, one zero lies along the orbit. Any other may be a slow decay, which adds no dimension.
-    doubtful = whole - 1 if sums.value[0] <= margins[0] else 0
-    return Estimate(whole, np.hypot(left.error / following.value, doubtful))
+    if following.value < _SIGMAS * following.error or (whole > 1 and not is_chaotic):
+        raise ShortRunError(
+            "the run is too short for a dimension: it cannot tell a small exponent from 0, and so a cycle "
+            "from a torus, or from weak chaos"
+        )
+    fraction = left / following
+    return whole + (fraction if left.value > margins[whole - 1] else fraction - fraction.value)
 
 
 class Spectrum(Timed):
@@ -39,9 +43,8 @@ class Spectrum(Timed):
         super().__init__(parameters, arrays, stationary)
         self._last = last  # the number of the system's last exponent, if that is among those computed
 
-    def _stretch(self) -> np.ndarray:
-        stretch = block_stretch(self._arrays)
-        return stretch[..., np.argsort(-stretch.sum(axis=(0, 1)), kind="stable")]
+    def _order(self) -> np.ndarray | slice:
+        return np.argsort(-block_stretch(self._arrays).sum(axis=(0, 1)), kind="stable")
 
     @property
     def exponents(self) -> Estimate:
@@ -74,25 +77,33 @@ class Spectrum(Timed):
         # A zero exponent that came out positive has been added in, and several may have.
         shared = self._shared_error(stretch)
         may_be_zero = is_positive & (stretch.sum(axis=1).mean(axis=0) < 2 * shared)
-        return self._rates(total, np.maximum(self._shared_error(total), shared[may_be_zero].sum()))[0]
+        unseen = np.maximum(self._shared_error(total), shared[may_be_zero].sum())
+        return self._rates(total, unseen, np.sum(self._bias()[is_positive]))[0]
 
     @property
     def kaplan_yorke(self) -> Estimate:
-        """The Kaplan–Yorke dimension: how many exponents it takes, with a fraction, for their sum to be 0."""
-        stretch = self._stretch().sum(axis=1)
-        is_whole = stretch.shape[1] == self._last
+        """The Kaplan–Yorke dimension: how many exponents it takes, with a fraction, for their sum to be 0.
+
+        It raises ``ShortRunError`` if that hangs on an exponent which the run cannot tell from 0.
+        """
+        stretch = self._stretch()
+        is_whole = stretch.shape[2] == self._last
         if not is_whole and (self._last or stretch.sum() >= 0):
             raise ParameterError("count must reach far enough for the exponents' sum to be negative")
-        return self._checked(_kaplan_yorke(self.growth))
+        partial_sums = np.cumsum(stretch, axis=2)
+        shared = self._shared_error(partial_sums)
+        sums = self._rates(partial_sums, shared, np.cumsum(self._bias()), per="steps")
+        return _kaplan_yorke(self.growth, sums)
 
     @property
     def pair_sums(self) -> Estimate:
         """The first exponent plus the last, the second plus the last but one, and so on; all ideally 0."""
         if not self._last:
             raise ParameterError("count must be left out for pair_sums, which need both ends of the spectrum")
-        stretch = self._stretch()
-        sums = (stretch + stretch[..., ::-1])[..., : stretch.shape[2] // 2]
-        return self._rates(sums, self._shared_error(sums))
+        stretch, bias = self._stretch(), self._bias()
+        half = len(bias) // 2
+        sums = (stretch + stretch[..., ::-1])[..., :half]
+        return self._rates(sums, self._shared_error(sums), (bias + bias[::-1])[:half])
 
     def _rows(self) -> list[tuple[str, object]]:
         exponents = self.exponents
@@ -100,6 +111,6 @@ class Spectrum(Timed):
         rows: list[tuple[str, object]] = [(f"λ({k})", x) for k, x in zip(numbers, exponents, strict=True)]
         if self._last > 1:
             rows.append((f"λ(1) + λ({self._last})", self.pair_sums[0]))
-        with contextlib.suppress(ParameterError):
+        with contextlib.suppress(ParameterError, ShortRunError):
             rows.append(("Kaplan–Yorke dimension", self.kaplan_yorke))
         return rows

@@ -1,6 +1,7 @@
 """Running replicas on threads, on Dask or on any executor. Where they run never changes a result."""
 
 import contextlib
+import math
 import os
 import sys
 import threading
@@ -43,6 +44,16 @@ def worker_count(options: Execution) -> int:
     from joblib import cpu_count  # unlike os, it knows of a container's quota
 
     return cpu_count()
+
+
+def _scheduler(options: Execution) -> str | None:
+    return options.get("scheduler") or os.environ.get("HOPPING_SCHEDULER")
+
+
+def rounds_needed(replicas: int, options: Execution) -> int:
+    """How many replicas a worker takes in turn, at least. A cluster may have a worker for each."""
+    is_local = options.get("executor") is None and not _scheduler(options)
+    return math.ceil(replicas / worker_count(options)) if is_local else 1
 
 
 def _store(choice: str | os.PathLike[str] | bool) -> Store | None:
@@ -139,12 +150,11 @@ def _on_dask(replicas: list[Replica], address: str, tick: Callable[[int], None])
 
 
 def _computed(replicas: list[Replica], workers: int, options: Execution) -> Finished:
-    scheduler = options.get("scheduler") or os.environ.get("HOPPING_SCHEDULER")
     label = f"{replicas[0].task.model.replace('_', ' ')}, N = {replicas[0].task.parameters['n']}"
     with _progress(options.get("progress"), label, sum(r.warmup + r.steps for r in replicas)) as tick:
         if options.get("executor") is not None:
             yield from _on_executor(replicas, options["executor"], tick)
-        elif scheduler:
+        elif scheduler := _scheduler(options):
             yield from _on_dask(replicas, scheduler, tick)
         else:
             yield from _on_threads(replicas, workers, tick)

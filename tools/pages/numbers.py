@@ -1,13 +1,13 @@
 """Numbers as a journal sets them."""
 
-import math
 import re
 from collections.abc import Sequence
 from typing import Any
 
+from hopping.measure.rounding import decade, last_place, power_of_ten, rounded
+
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_PLAIN_DECADES = range(-3, 5)  # other sizes are written with a power of ten
-_TWO_DIGITS_BELOW = 1.95  # an error that would round to 1 keeps a second digit
+_PLAIN_DECADES = range(-3, 5)  # of a parameter; other sizes are written with a power of ten
 _DIGITS_OF_A_PARAMETER = 3
 _ERROR_THAT_SHOWS = 1.5  # in prose, in units of the last digit
 _COUNTS = "none one two three four five six seven eight nine ten eleven twelve"
@@ -20,28 +20,8 @@ def typeset(text: str) -> str:
     return re.sub(r"(?<![\w)])-(?=\d)", "−", text).replace(" ± ", "\u00a0±\u00a0")
 
 
-def _size(number: float) -> int:
-    return math.floor(math.log10(abs(number))) if number else 0
-
-
-def _last_place(error: float) -> int:
-    """The decimals that give an error one digit, or two if it starts with 1."""
-    return -_size(error / _TWO_DIGITS_BELOW)
-
-
 def _set(value: float, error: float, decimals: int, power: int | None = None) -> str:
-    """A value rounded to `decimals`, with its error unless that rounds to nothing."""
-    if power is None:
-        size = _size(max(abs(value), error))
-        power = 0 if size in _PLAIN_DECADES else size
-    places = max(0, decimals + power)
-    value, error = (round(number, decimals) / 10.0**power for number in (value, error))
-    text = f"{value:z,.{places}f}"
-    if error:
-        text += f" ± {error:,.{places}f}"
-    if not power:
-        return text
-    return f"({text})e{power}" if error else f"{text}e{power}"
+    return rounded(value, error, decimals, power_of_ten(value, error) if power is None else power, ",")
 
 
 def exact(value: object, digits: int = 4) -> str:
@@ -72,12 +52,11 @@ def in_prose(found: dict[str, Any], percent: bool = False) -> str:
     if percent:
         value, error = 100 * value, 100 * error
     has_three = abs(value) > 99 if percent else 1 <= abs(value) < 10
-    decimals = (2 if has_three else 1) - _size(value)
-    if error:
-        is_mostly_error = error >= abs(value) / 3
-        decimals = _last_place(error) if is_mostly_error else min(decimals, _last_place(error))
-        if not is_mostly_error and error < _ERROR_THAT_SHOWS * 10.0**-decimals:
-            error = 0
+    decimals = (2 if has_three else 1) - decade(value)
+    if error >= min(abs(value) / 3, _ERROR_THAT_SHOWS * 10.0**-decimals) and error:
+        decimals = last_place(error)
+    else:
+        error = 0
     text = typeset(_set(value, error, decimals))
     return f"{text}%" if percent else text
 
@@ -85,12 +64,12 @@ def in_prose(found: dict[str, Any], percent: bool = False) -> str:
 def column(cells: Sequence[dict[str, Any]]) -> list[str]:
     """A table's column in full. Each estimate ends where its error does."""
     has_plain_estimate = any(
-        cell["error"] and cell["value"] and _size(cell["value"]) in _PLAIN_DECADES for cell in cells
+        cell["error"] and cell["value"] and not power_of_ten(cell["value"], 0) for cell in cells
     )
     power = 0 if has_plain_estimate else None
 
     def in_full(value: float, error: float) -> str:
-        return typeset(_set(value, error, _last_place(error), power)) if error else exact(value)
+        return typeset(_set(value, error, last_place(error), power)) if error else exact(value)
 
     return [in_full(cell["value"], cell["error"]) for cell in cells]
 
@@ -100,4 +79,4 @@ def like(value: float, error: float, printed: str) -> str:
     if not error:
         return exact(value)
     power = int(printed.partition("e")[2]) if "e" in printed else None
-    return typeset(_set(value, error, _last_place(error), power))
+    return typeset(_set(value, error, last_place(error), power))

@@ -78,14 +78,17 @@ export function plain(number, digits = 3) {
   return `${mantissa === 1 ? "" : `${mantissa}×`}10${raised(power)}`;
 }
 
-// The error has one digit, or two if it starts with 1.
+// The error has one digit, or two if it starts with 1 or 2. This is the rule of hopping/measure/rounding.py.
 export function written(estimate) {
   if (!estimate) return "–";
   const { value, error } = estimate;
   if (!(error > 1e-12 * Math.abs(value))) return plain(value);
   const size = Math.floor(Math.log10(Math.max(Math.abs(value), error)));
-  const power = size < -3 ? size : 0;
-  const decimals = Math.max(0, power - Math.floor(Math.log10(error / 1.95)));
-  const text = [value, error].map((each) => (each / 10 ** power).toFixed(decimals)).join("\u00a0±\u00a0").replace("-", "−");
+  const power = size < -4 || size > 5 ? size : 0;
+  const place = Math.floor(Math.log10(error / 2.95));
+  const decimals = Math.max(0, power - place);
+  const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
+  const rounded = (number) => (Math.round(number / 10 ** place) * 10 ** (place - power) + 0).toLocaleString("en", digits);
+  const text = `${rounded(value)}\u00a0±\u00a0${rounded(error)}`.replace("-", "−");
   return power ? `(${text})×10${raised(power)}` : text;
 }

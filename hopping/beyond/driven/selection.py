@@ -10,7 +10,7 @@ from ...bricks import Heap
 from ...disks.channel import Channel, checked
 from ...disks.geometry import SAMPLE, THRESHOLD
 from ...disks.trajectory import Trajectory
-from ...measure.estimates import Estimate, jackknife
+from ...measure.estimates import Estimate
 from ...measure.experiment import Experiment
 from ...measure.rates import ShortRunError
 from ...measure.results import Result
@@ -106,7 +106,7 @@ class Selection(Result):
                 values.append(np.sum(hopping[seen] * total[seen] / count[seen]) / hopping.sum())
             return function(np.array(values))
 
-        return jackknife(statistics, sums)
+        return self._jackknife(statistics, sums)
 
     def _rows(self) -> list[tuple[str, object]]:
         return list(self.means().items())

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from scipy.integrate import quad
 
-from ...measure.estimates import Estimate, fit_line
-from ...measure.fits import fit_exponent
+from ...measure.estimates import Estimate
+from ...measure.fits import fit_exponent, fit_line
 from ...measure.rates import HopCounts, ShortRunError
 from ..surfaces.jumps import Jumps
 

@@ -169,7 +169,7 @@ class PeakRun(SurfaceRun):
         """The hops of the paper's region, in the same collisions. The run needs ``hops=True``."""
         if "hops" not in self._arrays:
             raise ParameterError("hops must be True in simulate_peak, for the hops of the region")
-        return HopCounts(self._arrays["hops"], self._arrays["cases"])
+        return HopCounts(self._arrays["hops"], self._arrays["cases"], self._replicas)
 
 
 @shared_arguments

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from ...machine.jit import inline, kernel
-from ...measure.estimates import Estimate, fit_line, jackknife
-from ...measure.fits import fit_exponent, power_of
+from ...measure.estimates import Estimate, read_only
+from ...measure.fits import fit_exponent, fit_line, power_of
 from ...measure.rates import ShortRunError
+from ...measure.replicas import Replicas
 from ...measure.results import Result
 from ...parameters import Number, ParameterError
 from ...runs.replica import Arrays, Schedule, Step
@@ -61,8 +62,8 @@ class Jumps:
     Rates are per N collisions or drops, per step of a map, or per unit time of a flow.
     """
 
-    def __init__(self, counts: np.ndarray, duration: np.ndarray, side: float) -> None:
-        self.side = side
+    def __init__(self, counts: np.ndarray, duration: np.ndarray, side: float, replicas: Replicas) -> None:
+        self.side, self._replicas = side, replicas
         self._counts, self._duration = counts[:, :BINS], duration
         self._edges = side * 2.0 ** (np.arange(-BINS, 1) / _PER_OCTAVE)
         seen = np.flatnonzero(self._counts.sum(axis=0))
@@ -72,7 +73,7 @@ class Jumps:
     @property
     def edges(self) -> np.ndarray:
         """The lengths between the bins, four to an octave."""
-        return self._edges[self._first : self._end + 1]
+        return read_only(self._edges[self._first : self._end + 1])
 
     @property
     def counts(self) -> np.ndarray:
@@ -80,7 +81,8 @@ class Jumps:
         return self._counts.sum(axis=0)[self._first : self._end]
 
     def _statistic(self, function: Callable[[np.ndarray], Any]) -> Estimate:
-        return jackknife(lambda counts, duration: function(counts / duration), self._counts, self._duration)
+        sums = self._counts, self._duration
+        return self._replicas.jackknife(lambda counts, duration: function(counts / duration), *sums)
 
     def statistic(self, function: Callable[[np.ndarray], Any]) -> Estimate:
         """Any function of the rates of jumps, with its standard error.
@@ -179,7 +181,8 @@ class SurfaceRun(Result):
     """A result that has jumps. Its arrays say how long the system's side is, and how long a step lasts."""
 
     def _jumps(self, counts: np.ndarray, steps: np.ndarray) -> Jumps:
-        return Jumps(counts, steps * self._arrays["step_length"], float(self._arrays["side"][0]))
+        side = float(self._arrays["side"][0])
+        return Jumps(counts, steps * self._arrays["step_length"], side, self._replicas)
 
     @property
     def jumps(self) -> Jumps | None:
@@ -203,12 +206,12 @@ class SurfaceRun(Result):
     @property
     def squared_width(self) -> Estimate:
         """W², the variance of the heights or log amplitudes across the system, averaged over time."""
-        return self._checked(Estimate.of_mean(self._arrays["width"]))
+        return self._jackknife(np.asarray, self._arrays["width"])
 
     @property
     def longest_wave(self) -> Estimate:
         """The mean squared amplitude of the heights' longest wave. Unlike W², it ignores local noise."""
-        return self._checked(Estimate.of_mean(self._arrays["wave"]))
+        return self._jackknife(np.asarray, self._arrays["wave"])
 
     def _rows(self) -> list[tuple[str, object]]:
         return [("squared width W²", self.squared_width), ("peak", self.jumps)]

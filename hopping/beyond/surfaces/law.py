@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...measure.estimates import Estimate, jackknife
+from ...measure.estimates import Estimate, linear, read_only
 from ...measure.fits import fit_exponent, power_of
 from ...measure.rates import ShortRunError
-from ...measure.results import arrays_of
+from ...measure.replicas import allowance
+from ...measure.results import replicas_of
 from ...measure.table import Table
 from ...parameters import ListOf, Number, ParameterError
 from .jumps import BEYOND_A_QUARTER, SurfaceRun, far_rates, jumps_of
@@ -73,9 +74,9 @@ class Law:
         if len(set(sides)) < max(len(runs), _SIZES_NEEDED):
             raise ParameterError("runs must be of one chaotic system, at four or more different sizes")
         order = np.argsort(sides)
-        self._arrays = [arrays_of(runs[k]) for k in order]
+        self._runs = [replicas_of(runs[k]) for k in order]
         #: The systems' longest sides, in increasing order.
-        self.sides = sides[order]
+        self.sides = read_only(sides[order])
         #: The rate of jumps longer than L/4, at each size.
         self.rates = far_rates(jumps)[order]
         #: The longest wave's mean squared amplitude, at each size.
@@ -125,18 +126,18 @@ class Law:
         # A correction in 1/L adds so much to each slope. What is left of it follows from their difference.
         early_bias, late_bias = np.array([early, late]) @ np.exp(-x)
         weights = np.array([late, (late - early) * late_bias / (early_bias - late_bias)])
-        slope, drift = Estimate(weights @ y.value, np.sqrt(weights**2 @ y.error**2))
+        slope, drift = linear(weights, y)
         return slope, drift
 
     def _exponent(self, quantity: Any) -> Estimate:
         slope, drift = self.slopes(quantity)
-        return Estimate(slope.value, np.hypot(slope.error, drift.value))
+        return slope + allowance(drift.value, quantity.value)
 
     def _each(self, statistic: Callable[..., Any], *names: str) -> Estimate:
-        if any(name not in arrays for arrays in self._arrays for name in names):
+        if any(name not in arrays for _, arrays in self._runs for name in names):
             raise ParameterError("rivals must be True in every run, for the factors of the law")
         return Estimate.stack(
-            [jackknife(statistic, *(arrays[name] for name in names)) for arrays in self._arrays]
+            [each.jackknife(statistic, *(arrays[name] for name in names)) for each, arrays in self._runs]
         )
 
     @property
@@ -169,7 +170,7 @@ class Law:
         last = int(np.searchsorted(looks_within, _NEARLY_TIED * looks_within[-1]))
         last = min(last, len(GAP_EDGES) - 2)  # the last bin has no upper edge
         near = slice(last + 1)
-        for arrays in self._arrays:
+        for _, arrays in self._runs:
             if np.count_nonzero(arrays["gaps"][:, 0, near].sum(axis=1)) < 2:
                 raise ShortRunError("the run is too short: it has too few near ties")
 

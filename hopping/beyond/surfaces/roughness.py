@@ -7,8 +7,9 @@ from typing import Any, Protocol, Unpack, runtime_checkable
 import numpy as np
 
 from ...bricks import Heap
-from ...measure.estimates import Estimate, jackknife
+from ...measure.estimates import Estimate
 from ...measure.experiment import REPLICA_COUNT, REPLICAS, Experiment
+from ...measure.replicas import Replicas
 from ...parameters import SEED, SIZE, ListOf, Number, ParameterError, check_fields
 from ...runs.execute import Execution, execute
 from ...runs.replica import Arrays, Schedule
@@ -99,5 +100,6 @@ def roughness(
     if checked != sorted(checked):
         raise ParameterError(f"times must increase; got {times}")
     shares = [checked[-1]] * REPLICA_COUNT("replicas", replicas)
-    arrays = execute(_Roughness(surface, checked), 0, shares, SEED("seed", seed), execution)
-    return jackknife(statistic or np.asarray, arrays["variance"])
+    experiment, seed = _Roughness(surface, checked), SEED("seed", seed)
+    arrays = execute(experiment, 0, shares, seed, execution)
+    return Replicas(seed, experiment.parameters["n"]).jackknife(statistic or np.asarray, arrays["variance"])

@@ -2,9 +2,7 @@
 
 from collections.abc import Mapping
 
-import numpy as np
-
-from ...measure.estimates import Estimate
+from ...measure.estimates import Estimate, linear
 
 _ERRORS_OF_A_MISS = 3
 
@@ -17,4 +15,4 @@ def weighted_mean(excesses: Mapping[str, Estimate], but: str | None = None) -> E
     """Each system counts by its error."""
     kept = Estimate.stack([excess for name, excess in excesses.items() if name != but])
     weights = kept.error**-2.0
-    return Estimate(np.average(kept.value, weights=weights), weights.sum() ** -0.5)
+    return linear(weights / weights.sum(), kept)

@@ -7,7 +7,7 @@ from typing import Unpack
 import numpy as np
 
 from ...disks.channel import Channel, checked
-from ...measure.estimates import Estimate, jackknife
+from ...measure.estimates import Estimate
 from ...measure.results import Result
 from ...parameters import Number
 from ...runs.execute import Execution
@@ -45,7 +45,7 @@ class ChainComparison(Result):
     _title = "Exponents and chains"
 
     def _in_n_collisions(self, sums: np.ndarray) -> Estimate:
-        return jackknife(np.divide, sums, self._arrays["steps"]) * self.parameters["n"]
+        return self._jackknife(np.divide, sums, self._arrays["steps"]) * self.parameters["n"]
 
     def _stretch_in_bricks(self) -> np.ndarray:
         return self._arrays["stretch"] / math.log(self.parameters["d"])

@@ -6,9 +6,8 @@ from typing import Unpack
 
 import numpy as np
 
-from ...measure.estimates import Estimate, jackknife
+from ...measure.estimates import Estimate
 from ...measure.experiment import REPLICA_COUNT, REPLICAS, RunWarning
-from ...measure.history import block_stretch
 from ...measure.spectrum import Spectrum
 from ...parameters import COUNT, STEPS, Number, ParameterError, generator
 from ...runs.execute import Execution
@@ -32,8 +31,8 @@ class Vectors(Spectrum):
 
     _title = "Lyapunov vectors"
 
-    def _stretch(self) -> np.ndarray:
-        return block_stretch(self._arrays)
+    def _order(self) -> slice:
+        return slice(None)
 
     @property
     def widths(self) -> Estimate:
@@ -41,7 +40,7 @@ class Vectors(Spectrum):
 
         For a gas it adds δq to δp, and so depends on the units: radius 1, mass 1 and kT = 1.
         """
-        return self._checked(jackknife(np.exp, self._arrays["entropy"]))
+        return self._jackknife(np.exp, self._arrays["entropy"])
 
     @property
     def jumps(self) -> list[Jumps]:
@@ -50,7 +49,8 @@ class Vectors(Spectrum):
         Lengths are in sites, in disks along a channel, or in radii. Jumps within one ``interval`` merge.
         """
         duration, side = self._arrays["duration"], float(self._arrays["side"][0])
-        return [Jumps(counts, duration, side) for counts in self._arrays["jumps"].swapaxes(0, 1)]
+        by_vector = self._arrays["jumps"].swapaxes(0, 1)
+        return [Jumps(counts, duration, side, self._replicas) for counts in by_vector]
 
     @property
     def converged(self) -> np.ndarray:
