@@ -42,7 +42,7 @@ claims:
   - {where: Fig. 2, ours: fig02.flatness, paper: 1, test: about,
      claim: "flat top; smaller γ of that pair over the larger"}
   - {where: Sec. III, ours: fig03.asymmetry, paper: 0, test: errors, kind: set-up, scale: 0.01,
-     claim: "P(h) = P(−h); largest left-right asymmetry"}
+     claim: "P(h) = P(−h); left-right asymmetry, averaged over the sizes"}
   - {where: Fig. 3, ours: fig03.significant_rises, paper: 0, test: exact,
      claim: "P(h) falls with distance; number of steps that rise by 3σ"}
   - {where: Fig. 3, ours: fig03.smallest_upturn, paper: 1, test: above,

@@ -21,6 +21,8 @@ def of_records(results: dict[str, Any]) -> list[str]:
 def lapses(facts: dict[str, Any], readings: list[dict[str, Any]], strict: bool) -> list[str]:
     """Unless `strict`, what follows from the reader's own changes is left out: the pages say so already."""
     found = of_records(facts["notebooks"])
+    for result in facts["notebooks"].values():
+        found += [f"{result['name']} warns that {caution}" for caution in result["cautions"]]
     for reading in readings:
         if strict or not reading["by_choice"]:
             found.append(f"{reading['place']}: commentary left out, since {reading['why']}")

@@ -91,6 +91,8 @@ def _print_answer(job: Job, folder: Path, book: Job | None, books_folder: Path |
         print(f"\n{Table(header, rows)}")
     for note in dict.fromkeys(note for notes in yours["notes"].values() for note in notes):
         print(note)
+    for caution in yours["cautions"]:
+        print(f"Warning: {caution}.")
     theirs = read_report(books_folder)["values"] if books_folder else {}
     claims = []
     for claim in claims_of(key, yours):

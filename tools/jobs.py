@@ -36,7 +36,10 @@ class Job:
 
     @property
     def record_shown(self) -> Path | None:
-        return self.record if self.record and self.record.exists() and not self.writes_record else None
+        """A record of another measurement is not handed to the notebook."""
+        if self.writes_record or not (self.record and self.record.exists()):
+            return None
+        return self.record if records.is_of(self.notebook, records.read(self.record)) else None
 
     def folder(self, parent: Path) -> Path:
         return results_folder(self.notebook, self.notebook.injected(self.values), parent, self.record_shown)
@@ -57,10 +60,9 @@ def job_for(notebook: Notebook, given: overrides.Overrides, profile_name: str) -
         suits_record = all(name.endswith("seed") for name in changed)
     has_record = suits_record and not run["edited"] and notebook.key in notebooks()
     record = records.path_of(notebook) if has_record else None
-    job = Job(notebook, values, run | {"overridden": overridden}, record, writes_record)
-    if job.record_shown:
-        records.read(job.record_shown)  # so that a damaged one is refused at once
-    return job
+    if record and record.exists() and not writes_record:
+        records.read(record)  # so that a damaged one is refused at once
+    return Job(notebook, values, run | {"overridden": overridden}, record, writes_record)
 
 
 def run_all(jobs: list[Job], parent: Path, formats: str = "svg csv") -> list[tuple[Path, float]]:

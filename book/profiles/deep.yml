@@ -32,4 +32,4 @@ q18: {disks: 100, sweeps: 1000}
 q19: {disks: 64, sweeps: 10_000}
 q20: {disks: 240}
 q22: {sequences: 50, stretches: 200, stretch: 500, collisions_tried: 24, disks: 16, sweeps: 1000, bend_disks: 24, bend_thinness: [1e2, 1e6, 1e25, 1e100], bend_sweeps: 400}
-q21: {rings: [16, 32, 64], box_disks: 32, sweeps: 20_000, random_sites: [32, 64, 128], seed: 2}
+q21: {rings: [16, 32], box_disks: 32, sweeps: 20_000, random_sites: [32, 64, 128], seed: 2}

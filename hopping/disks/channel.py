@@ -1,10 +1,12 @@
 """The channel as users hold it: its geometry, and what the functions for any system ask of it."""
 
+from functools import cache
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 
+from ..measure.results import energy_drift, refuse_lost_energy
 from ..parameters import ParameterError
 from ..runs.replica import Step
 from .geometry import Geometry
@@ -36,7 +38,7 @@ class Channel(Geometry):
 
     def spectrum_experiment(self, count: int) -> Any:
         # Loaded on demand, since the paper has only the first exponent and the last.
-        return import_module("hopping.beyond.channel.spectrum").Exponents(self, count)
+        return import_module("hopping.beyond.channel.spectrum").Exponents(checked(self), count)
 
     # These two are released names. The package has no use for them.
     def team_size(self) -> int:
@@ -46,10 +48,19 @@ class Channel(Geometry):
         return lambda count: [surface.advance(count) for surface in surfaces]
 
 
+@cache
+def _try_a_few_collisions() -> None:
+    """An edit that breaks them could otherwise cool a long run until it all but stands still."""
+    gas = Trajectory(Geometry(n=4, d=1), np.random.default_rng(0))
+    gas.advance(20)
+    refuse_lost_energy(energy_drift(gas.velocities()))
+
+
 def checked(channel: Channel) -> Channel:
     if not isinstance(channel, Channel):
         raise ParameterError(
             f"channel must be a Channel, such as Channel(n=50, d=1e3); got {channel!r}. "
             "A Box goes to simulate_box or Particles."
         )
+    _try_a_few_collisions()
     return channel

@@ -33,7 +33,7 @@ class ChannelClock(Clock):
 
 
 # After this many turns round the channel, a double keeps only 16 bits of the transverse phase.
-_TURNS_RESOLVED = 2.0**36
+TURNS_RESOLVED = 2.0**36
 
 
 @inline
@@ -61,7 +61,7 @@ def reach_wall(
     turns = approach * (w * clock.per_width)
     # On a long enough flight the phase depends on digits of w that no double holds. Its last digits
     # stand in for them, which amounts to changing w by less than 2**-36 of itself.
-    phase = _wrap(w * 2.0**26) if abs(turns) > _TURNS_RESOLVED else offset + turns
+    phase = _wrap(w * 2.0**26) if abs(turns) > TURNS_RESOLVED else offset + turns
     return approach, min(x, 2.0 if closing else math.inf), _wrap(phase) * clock.width
 
 

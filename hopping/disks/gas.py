@@ -172,11 +172,14 @@ class Gas(Single):
 
     @snapshot
     def separations(self) -> np.ndarray:
-        """The vector from each disk to the nearest image of the next, with shape ``(n, 2)``."""
-        return self._gas.separations()
+        """The vector from each disk to the nearest image of the next, with shape ``(n, 2)``.
+
+        Beyond a d of about 10¹¹ no double holds its y, which is then NaN.
+        """
+        return self._gas.known_separations()
 
     @snapshot
     def positions(self) -> np.ndarray:
-        """Shape ``(n, 2)``, with disk 0 at the origin and y from 0 to the width."""
+        """Shape ``(n, 2)``, with disk 0 at the origin and y from 0 to the width, or NaN as in separations."""
         x, y = self._gas.positions().T
         return np.column_stack([x, y % self.channel.width])

@@ -129,9 +129,16 @@ class Trajectory:
         turns = disks["offset"] + w * flight / width
         return np.column_stack([disks["gap"] + u * flight, (turns - np.rint(turns)) * width])
 
+    def known_separations(self) -> np.ndarray:
+        """With NaN for y, if flights go round the channel so often that no double holds their phase."""
+        separations = self.separations()
+        if self.channel.d > events.TURNS_RESOLVED:  # d is about the number of turns in a flight
+            separations[:, 1] = math.nan
+        return separations
+
     def positions(self) -> np.ndarray:
         """From the first disk, and not folded into the channel's width."""
-        return np.cumsum(np.vstack([[0, 0], self.separations()[:-1]]), axis=0)
+        return np.cumsum(np.vstack([[0, 0], self.known_separations()[:-1]]), axis=0)
 
     def parts(self) -> tuple[np.ndarray, np.ndarray]:
         vector = self.state.vector

@@ -1,10 +1,12 @@
 """Every use of numba's private interfaces, with its reason. Look here first when numba is upgraded."""
 
 import contextlib
+import hashlib
+import pickle
 import sys
 import tempfile
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ import numba
 from numba.core import cgutils
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
 from numba.core.typing.templates import AbstractTemplate, infer_global
 
 from .lock import hold
@@ -20,9 +23,24 @@ from .lock import hold
 # the wrappers that nobody calls take a third of the compilation.
 LEAN = {"_nrt": False, "no_cfunc_wrapper": True}
 NOT_FROM_PYTHON = {"no_cpython_wrapper": True}
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 # The public interface for intrinsics gives a bare LLVM builder, with no loops and no declarations.
 counted_loop, declared = cgutils.for_range, cgutils.get_or_insert_function
+
+
+class _CheckedFiles(IndexDataCacheFile):
+    """numba's files have no checksum, and damaged machine code would run, and give wrong numbers."""
+
+    def _save_data(self, name: str, data: Any) -> None:
+        content = self._dump(data)
+        with self._open_for_write(self._data_path(name)) as file:
+            file.write(hashlib.sha256(content).digest() + content)
+
+    def _load_data(self, name: str) -> Any:
+        stored = Path(self._data_path(name)).read_bytes()
+        checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+        return pickle.loads(content) if hashlib.sha256(content).digest() == checksum else None
 
 
 class _ForgivingCache(FunctionCache):
@@ -31,7 +49,7 @@ class _ForgivingCache(FunctionCache):
     def __init__(self, function: Any, folder: Path, name: str) -> None:
         super().__init__(function)
         # numba would file it by its line and its file's date, which a reworded comment changes.
-        self._cache_file = IndexDataCacheFile(str(folder), name, source_stamp=None)
+        self._cache_file = _CheckedFiles(str(folder), name, source_stamp=None)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
@@ -71,6 +89,22 @@ def keep_compiled(compiled: Any, folder: Path) -> None:
         in_turn = partial(_in_turn, compiled.compile, folder / f"{name}.lock")
         vars(compiled).update(_cache=_ForgivingCache(function, folder, name), compile=in_turn)
     config.CACHE_DIR = users_folder
+
+
+class _Helper(CPUDispatcher):
+    """It has no wrapper for Python, so a call from there would crash. That call gets a copy which has one."""
+
+    @cached_property
+    def _with_wrapper(self) -> Any:
+        return numba.jit(**self.targetoptions | dict.fromkeys(NOT_FROM_PYTHON, False))(self.py_func)
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        return self._with_wrapper(*arguments, **options)
+
+
+def as_helper(compiled: Any) -> Any:
+    compiled.__class__ = _Helper
+    return compiled
 
 
 def data_of(context: Any, builder: Any, kind: Any, value: Any) -> Any:

@@ -10,7 +10,7 @@ from llvmlite import binding, ir
 
 from ..parameters import ParameterError
 from .cache import cache_folder, kernel_folder
-from .internals import LEAN, NOT_FROM_PYTHON, data_of, keep_compiled
+from .internals import LEAN, NOT_FROM_PYTHON, as_helper, data_of, keep_compiled
 from .version import code_version
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -50,13 +50,13 @@ class Rows(Protocol[T_co]):
 
 
 def inline(function: F) -> F:
-    """Compile a helper into the kernels that call it. It cannot be called from Python."""
-    return cast(F, numba.njit(forceinline=True, **_HELPER)(function))
+    """Compile a helper into the kernels that call it."""
+    return cast(F, as_helper(numba.njit(forceinline=True, **_HELPER)(function)))
 
 
 def seldom(function: F) -> F:
     """A helper that is rarely reached, and so is kept out of its callers' loops."""
-    return cast(F, numba.njit(**_HELPER)(function))
+    return cast(F, as_helper(numba.njit(**_HELPER)(function)))
 
 
 def kernel(function: F) -> F:

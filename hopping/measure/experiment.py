@@ -16,7 +16,7 @@ from ..parameters import SEED, SIZE, STEPS, Number, ParameterError
 from ..runs.execute import Execution, execute, rounds_needed
 from ..runs.replica import Arrays, Schedule
 from .rates import unclassified
-from .results import Result
+from .results import Result, refuse_lost_energy
 from .settling import unsettled
 
 REPLICAS = 16  # enough for a standard error good to a fifth of itself
@@ -26,6 +26,7 @@ _LONGEST_DEFAULT_WARMUP_HOURS = 1.0
 _PACKAGE = str(Path(__file__).parent.parent)
 
 R = TypeVar("R", bound=Result)
+T = TypeVar("T")
 
 
 class RunWarning(UserWarning):
@@ -134,7 +135,33 @@ class Experiment:
         """Whether the replicas are copies of each other, whose scatter is no error bar."""
         return False
 
+    def refined(self, failure: ParameterError) -> "Experiment":
+        """What to run instead after a failure: in more digits, or with a shorter step. Or it is raised."""
+        raise failure
+
+    def refining(self, attempt: Callable[[Any], T]) -> T:
+        """Try this experiment, and then finer ones for as long as there are any."""
+        experiment = self
+        while True:
+            try:
+                return attempt(experiment)
+            except ParameterError as failure:
+                experiment = experiment.refined(failure)
+
     def run(
+        self,
+        result: Callable[[dict[str, Any], Arrays, bool], R],
+        steps: int,
+        seed: int,
+        warmup: int | None,
+        replicas: int | None,
+        execution: Execution,
+    ) -> R:
+        return self.refining(
+            lambda each: Experiment._run(each, result, steps, seed, warmup, replicas, execution)
+        )
+
+    def _run(
         self,
         result: Callable[[dict[str, Any], Arrays, bool], R],
         steps: int,
@@ -158,6 +185,7 @@ class Experiment:
         shares = [each + 1] * left_over + [each] * (count - left_over)
         with self.context():
             arrays = execute(self, warmup, shares, seed, execution)
+        refuse_lost_energy(arrays.get("energy_drift", 0.0))
         arrays["bias"] = self.bias(arrays, warmup)
 
         parameters = self.parameters | {self.unit: steps, "warmup": warmup, "replicas": count, "seed": seed}

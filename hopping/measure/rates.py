@@ -157,8 +157,8 @@ class HopCounts:
     def fit(self, fit_from: int = 2, fit_to: int | None = None) -> "PowerLaw":
         """Fit the periodic power law of Table I, by least squares in log P.
 
-        All distances count equally, as in the paper, and the errors are statistical alone. The result says how
-        far the law misses. Distances that were not :attr:`seen` are left out, and three must remain.
+        All distances count equally, as in the paper, and the errors are statistical alone. The result says
+        how far the law misses. Distances that were not :attr:`seen` are left out, and three must remain.
 
         Parameters
         ----------

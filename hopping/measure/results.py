@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from ..parameters import ParameterError
 from ..runs.replica import Arrays
 from .estimates import Estimate
 from .history import History, block_stretch, shared_error, unresolved_error
 from .replicas import Replicas, allowance
 from .table import Table
+
+_MOST_ENERGY_DRIFT = 1e-6  # rounding gives a millionth of this in 1e10 collisions
 
 
 class Result:
@@ -96,7 +99,7 @@ class Stretching(Result):
         sizes = np.broadcast_to(self._arrays["bias"], self._stretch().shape[2])[self._order()]
         return sizes * allowance(np.ones(()), sizes)
 
-    def _rates(self, stretch: np.ndarray, shared: np.ndarray, bias: Estimate, per: str = "time") -> Estimate:
+    def _rates(self, stretch: np.ndarray, shared: np.ndarray, bias: Any = 0.0, per: str = "time") -> Estimate:
         """Each column of stretch[replica, block, column], per unit "time" or per one of the "steps"."""
         lengths = self._arrays[per]
         unseen = allowance(shared, stretch) + bias * self._arrays["time"].mean()
@@ -127,6 +130,15 @@ class Timed(Stretching):
 
 def energy_drift(velocities: np.ndarray) -> float:
     return np.sum(velocities**2) / velocities.size - 1
+
+
+def refuse_lost_energy(drift: np.ndarray | float) -> None:
+    worst = np.max(np.abs(drift))
+    if not worst < _MOST_ENERGY_DRIFT:
+        raise ParameterError(
+            f"the collisions do not keep the energy, which changed by {worst:.2g} of itself. If you have "
+            "edited them, check `bounce`; with other masses, `energy_drift` must weigh them too"
+        )
 
 
 class GasRun(Timed):

@@ -3,8 +3,7 @@
 It follows the split R-hat of Stan and ArviZ. Each replica is cut in half, and the scatter among the halves
 is held against the scatter within them. That scatter has two parts, which we test apart so as to say which
 it was: do the two halves of the replicas agree, and do the replicas agree with each other? A difference
-must be both beyond chance and large enough to matter. A state that has no bounds is watched too.
-docs/methods.md gives the measured rates.
+must be both beyond chance and large enough to matter. docs/methods.md gives the measured rates.
 """
 
 import math
@@ -14,7 +13,7 @@ import numpy as np
 from ..runs.replica import Arrays
 from .history import BLOCKS, block_stretch, proportional_growth
 
-UNSETTLED = "the run has not settled"
+_UNSETTLED = "the run has not settled"
 _FALSE_ALARM = 2e-4  # the chance for each question, were the blocks independent and Gaussian
 _FEWEST_STEPS = 4 * BLOCKS  # of a replica; with fewer there is no history to read
 _PARTS_FOR_DRIFT, _PARTS_FOR_GROUPS = 16, 8  # blocks are merged into so many, which correlate less
@@ -22,8 +21,6 @@ _CORRELATION_ALLOWANCE = 3  # how far the correlation of those parts may raise t
 _FORGETTING_STRETCH = 10  # parts count as independent if each stretches the leading vector by e to this
 _LEAST_DRIFT = 0.01  # of a watched quantity; less would not move an exponent that is too noisy to show it
 _LEAST_SPREAD = 3  # of the replicas' stretches: a vector's length can wobble so much along a single orbit
-_HIGHEST_POWER = 3  # of time: an angle or a diffusing momentum grows no faster, and its orbit is sound
-_LEAST_ESCAPE = math.log(10)  # a state's size may wander so much beyond that
 
 
 def _merged(sums: np.ndarray, parts: int) -> np.ndarray:
@@ -79,20 +76,6 @@ def _disagree(means: np.ndarray) -> np.ndarray:
     return between > _CORRELATION_ALLOWANCE * by_chance * within
 
 
-def _escapes(arrays: Arrays, warmup: int) -> list[str]:
-    """A state escapes if it is far larger throughout the last quarter than ever in the first."""
-    log_sizes, quarter = np.cumsum(arrays["block_log_size"], axis=1), BLOCKS // 4
-    rises = log_sizes[:, -quarter:].min(axis=1) - log_sizes[:, :quarter].max(axis=1)
-    ages = proportional_growth(arrays, warmup)
-    count = np.count_nonzero(rises > _HIGHEST_POWER * (ages[-1] - ages[0]) + _LEAST_ESCAPE)
-    if not count:
-        return []
-    return [
-        f"the orbit of {count} replicas escapes to infinity: its size grows by up to e^{rises.max():.0f}, so "
-        "the exponents are not those of an attractor; choose another start, or a smaller spread"
-    ]
-
-
 @np.errstate(all="ignore")  # a watched slope may be infinite, and then shows nothing
 def unsettled(arrays: Arrays, warmup: int, watched: Arrays, cure: str) -> list[str]:
     """Why a run has not settled, a line for each reason.
@@ -126,15 +109,15 @@ def unsettled(arrays: Arrays, warmup: int, watched: Arrays, cure: str) -> list[s
         if abs(change) > _LEAST_DRIFT * early > 0:
             drifts.append(f"{name} changes by {change / early:+.0%}")
 
-    found = _escapes(arrays, warmup) if "block_log_size" in arrays else []
+    found = []
     if drifts:
-        found.append(f"{UNSETTLED}: from its first half to its second, {' and '.join(drifts)}; {cure}")
+        found.append(f"{_UNSETTLED}: from its first half to its second, {' and '.join(drifts)}; {cure}")
     matters = np.ptp(totals, axis=0) > _LEAST_SPREAD + covered
     apart = matters & _disagree(_means(stretch, time, min(_PARTS_FOR_GROUPS, filled)))
     if apart.any():
         k = min(np.flatnonzero(apart), key=lambda column: numbers[column])
         found.append(
-            f"{UNSETTLED}: the replicas fall into groups, with exponent {numbers[k]} from "
+            f"{_UNSETTLED}: the replicas fall into groups, with exponent {numbers[k]} from "
             f"{exponents[:, k].min():.4g} to {exponents[:, k].max():.4g}. If they are on different "
             "attractors, or conserve different energies, choose one by its start; otherwise run for longer. "
             "history.replicas has each one's value"

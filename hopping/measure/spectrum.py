@@ -100,10 +100,9 @@ class Spectrum(Timed):
         """The first exponent plus the last, the second plus the last but one, and so on; all ideally 0."""
         if not self._last:
             raise ParameterError("count must be left out for pair_sums, which need both ends of the spectrum")
-        stretch, bias = self._stretch(), self._bias()
-        half = len(bias) // 2
-        sums = (stretch + stretch[..., ::-1])[..., :half]
-        return self._rates(sums, self._shared_error(sums), (bias + bias[::-1])[:half])
+        stretch = self._stretch()
+        sums = (stretch + stretch[..., ::-1])[..., : stretch.shape[2] // 2]
+        return self._rates(sums, self._shared_error(sums))
 
     def _rows(self) -> list[tuple[str, object]]:
         exponents = self.exponents

@@ -42,6 +42,9 @@ def kernels_for_browser() -> Kernels:
         )
         if not folder.is_dir():  # a cache that cannot be written
             folder = Path(scratch)
-        if not all((folder / name).exists() for name in FILES) and (problem := _compile(folder)):
-            return Kernels({}, problem)
+        checksum, files = folder / "checksum", [folder / name for name in FILES]
+        if not checksum.exists() or checksum.read_bytes() != fingerprint(files, None).encode():
+            if problem := _compile(folder):
+                return Kernels({}, problem)
+            checksum.write_text(fingerprint(files, None))
         return Kernels({name: (folder / name).read_bytes() for name in FILES})

@@ -37,6 +37,10 @@ _STYLE = """<style>
 </style>"""
 
 
+def _warnings(lines: list[str]) -> str:
+    return "".join(f'<div class="problem">{escape(line)}</div>' for line in dict.fromkeys(lines))
+
+
 class _Pane:
     def __init__(self, name: str) -> None:
         self._heading, self._status, self._texts = widgets.HTML(), widgets.HTML(), widgets.HTML()
@@ -66,7 +70,8 @@ class _Pane:
         state = "a short run; refining…"
         if run.is_whole:
             state = "done" if run.folder else "finishing…"
-        self.put(run.pictures[0] if run.pictures else b"", run.texts, ", ".join([*lengths, state]))
+        status = ", ".join([*lengths, state]) + _warnings(run.warnings)
+        self.put(run.pictures[0] if run.pictures else b"", run.texts, status)
         self.latest = run if run.folder else self.latest
 
 
@@ -132,7 +137,9 @@ class Panel:
         tables = [[[cell["text"] for cell in row] for row in table] for table in report["tables"].values()]
         texts = [Table(header, rows).html() for header, *rows in tables]
         self._books.put(
-            self._books_picture.read_bytes() if self._books_picture else b"", texts, "as built, done"
+            self._books_picture.read_bytes() if self._books_picture else b"",
+            texts,
+            "as built, done" + _warnings(report["cautions"]),
         )
 
     def _show_books(self, run: Run) -> None:

@@ -3,7 +3,6 @@
 import base64
 import contextlib
 import queue
-import re
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
@@ -56,7 +55,8 @@ class Run:
     is_whole: bool  # whether it has the length that was asked for
     show: Callable[["Run"], None]  # called with its first picture, and again when it has ended
     pictures: list[bytes] = field(default_factory=list)
-    texts: list[str] = field(default_factory=list)  # as HTML: tables and warnings
+    texts: list[str] = field(default_factory=list)  # as HTML: tables, and what it prints
+    warnings: list[str] = field(default_factory=list)
     error: str = ""
     folder: Path | None = None  # of its files, once it has ended
 
@@ -171,8 +171,9 @@ def _take(message: dict[str, Any], run: Run) -> None:
         run.error = content["evalue"] if is_a_refusal else f"{content['ename']}: {content['evalue']}"
     elif message["msg_type"] == "stream":
         text = content["text"]
-        if run.notebook.is_of_the_paper:  # which writes its cautions on the picture
-            text = re.sub(r"(?m)^RunWarning: .*", "", text)
+        if content["name"] == "stderr":
+            run.warnings += text.splitlines()
+            return
         run.texts.append(f"<pre>{escape(text.strip())}</pre>" if text.strip() else "")
     elif "image/png" in content.get("data", {}):
         run.pictures.append(base64.b64decode(content["data"]["image/png"]))

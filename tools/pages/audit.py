@@ -38,6 +38,7 @@ def changes(key: str, result: dict[str, Any]) -> list[nodes.Node]:
     notes = []
     if changed:
         notes.append(note(f"Differs from {source}: {'; '.join(changed)}."))
+    notes += [note(f"Warning: {caution}.") for caution in result["cautions"]]
     if result["edited"]:
         notes.append(note("This notebook's code was edited after the book was written."))
     return notes
@@ -50,14 +51,14 @@ def about_record(record: dict[str, Any] | None, marked: str) -> list[nodes.Node]
             note("The recorded long runs are left out, since they were made with other parameters or code.")
         ]
     test = record["test"]
+    if record["stale"]:
+        return [note(f"The record of the long runs is stale, and must be made again: {record['stale']}.")]
     if not test:
         return [note("This build made the long runs itself, so there is no record to set beside them.")]
     commit, comma, remark = record["versions"]["commit"].partition(",")
     line = nodes.paragraph(classes=["record-note"])
     line += nodes.Text(f"{marked} recorded, at commit {commit[:SHORT_COMMIT]}{comma}{remark}, by ")
     line += [nodes.literal("", record["command"]), nodes.Text(". ")]
-    if record["stale"]:
-        return [line, note(f"That record is stale, and must be made again: {record['stale']}.")]
     if test["disagreements"]:
         count = in_words(len(test["disagreements"]))
         warning = (

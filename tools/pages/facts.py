@@ -21,6 +21,15 @@ def key_of(facts: dict[str, Any], name: str) -> str:
     return next((key for key, result in facts["notebooks"].items() if result["name"] == name), name)
 
 
+def why_withheld(record: dict[str, Any]) -> str:
+    """Empty if the record's values may be quoted."""
+    if record["stale"]:
+        return "its recorded long run is out of date"
+    if record["test"] and record["test"]["disagreements"]:
+        return "this build contradicts its recorded long run"
+    return ""
+
+
 def lookup(facts: dict[str, Any], reference: str) -> dict[str, Any]:
     """A notebook's value or parameter, a recorded value, the paper's, or a count of verdicts."""
     key, _, name = reference.partition(".")
@@ -37,7 +46,9 @@ def lookup(facts: dict[str, Any], reference: str) -> dict[str, Any]:
         return {"value": published.misses(key, part, facts["notebooks"][key]), "error": 0}
     if key == "record":
         key, _, name = name.partition(".")
-        result = facts["notebooks"][key_of(facts, key)]["record"] or {"values": {}, "parameters": {}}
+        result = facts["notebooks"][key_of(facts, key)]["record"]
+        if not result or why_withheld(result):
+            raise KeyError(reference)
     else:
         result = facts["notebooks"][key_of(facts, key)]
     return result["values"].get(name) or {"value": result["parameters"][name], "error": 0}

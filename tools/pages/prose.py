@@ -10,7 +10,7 @@ from docutils.parsers.rst import directives
 from sphinx.util.docutils import SphinxRole
 
 from .blocks import html, note
-from .facts import Directive, key_of, lookup, read_facts
+from .facts import Directive, key_of, lookup, read_facts, why_withheld
 from .numbers import column, in_prose, in_words
 from .scorecard import SIGMAS
 
@@ -26,11 +26,10 @@ def _written(found: dict[str, Any], styles: list[str]) -> str:
     return column([found])[0] if "full" in styles else in_prose(found, "%" in styles)
 
 
-def _is_of_a_stale_record(facts: dict[str, Any], reference: str) -> bool:
-    """Such a record may lack a value that its notebook has since gained."""
+def _is_withheld(facts: dict[str, Any], reference: str) -> bool:
     kind, key, *_ = [*reference.split("."), ""]
     record = facts["notebooks"].get(key_of(facts, key), {}).get("record") if kind == "record" else None
-    return bool(record and record["stale"])
+    return bool(record and why_withheld(record))
 
 
 class Value(SphinxRole):
@@ -48,7 +47,7 @@ class Value(SphinxRole):
             result = facts["notebooks"].get(
                 key_of(facts, reference.removeprefix("record.").partition(".")[0]), {}
             )
-            if result.get("edited") or result.get("changed") or _is_of_a_stale_record(facts, reference):
+            if result.get("edited") or result.get("changed") or _is_withheld(facts, reference):
                 return [nodes.Text("(not computed)")], []
             return [], [self.inliner.reporter.error(f"no value {self.text!r}", line=self.lineno)]
 
@@ -74,7 +73,7 @@ class Reading(Directive):
         reference, relation, number = condition.split()
         try:
             found = lookup(self.facts, reference)
-        except KeyError:  # a short run or a stale record may lack it; a misspelling is caught earlier
+        except KeyError:  # a short run may lack it; a misspelling is caught earlier
             return False
         if isinstance(found["value"], str):
             return False
@@ -103,6 +102,8 @@ class Reading(Directive):
         recorded = re.findall(r"\brecord\.(\w+)\.", conditions + "\n".join(self.content))
         if not all(result(name)["record"] for name in recorded):
             return self._left_out("it rests on the recorded long runs", True)
+        for why in filter(None, (why_withheld(result(name)["record"]) for name in recorded)):
+            return self._left_out(why, False)
         failed = [each.strip() for each in conditions.split(",") if each.strip() and not self._holds(each)]
         if not failed:
             return self.parse_content_to_nodes()

@@ -82,7 +82,7 @@ def seconds_taken(folder: Path) -> float | None:
 def read_report(folder: Path) -> dict[str, Any]:
     """What a notebook handed over: its figures, tables, values and notes."""
     path = folder / "report.json"
-    empty: dict[str, Any] = {"figures": {}, "tables": {}, "values": {}, "notes": {}}
+    empty: dict[str, Any] = {"figures": {}, "tables": {}, "values": {}, "notes": {}, "cautions": []}
     return empty | (json.loads(path.read_bytes()) if path.exists() else {})
 
 
@@ -107,7 +107,7 @@ def execute(
 ) -> float:
     """Run the notebook into `folder`, which appears only when it is complete. Returns the time taken.
 
-    If `strict`, a warning that could mean a wrong number is an error, unless the result itself shows it.
+    If `strict`, a warning that could mean a wrong number is an error. A run's own cautions are kept with it.
     """
     from .jupyter import run  # slow to import, and results that exist do without
 
@@ -116,16 +116,14 @@ def execute(
     started = time.monotonic()
     failure, warned = run(notebook, partial / notebook.path.name, parameters, environment)
     notes = {f"{kind}: {text}": kind for kind, text in warned}
-    is_heeded = any(
-        note.startswith("Caution") for each in read_report(partial)["notes"].values() for note in each
-    )
-    passed_on = (*_HARMLESS, "RunWarning") if is_heeded else _HARMLESS
-    serious = [note for note, kind in notes.items() if strict and kind not in passed_on]
+    serious = [note for note, kind in notes.items() if strict and kind not in (*_HARMLESS, "RunWarning")]
     if failure or serious:
         raise BuildError(f"{notebook.name} failed: {failure or f'it gave a warning: {serious[0]}'}")
-    for note in notes:
+    for note in (note for note, kind in notes.items() if kind != "RunWarning"):
         print(f"{notebook.name}: {note}")
     _adopt_pictures(partial / notebook.path.name, notebook.title)
+    cautions = list(dict.fromkeys(text for kind, text in warned if kind == "RunWarning"))
+    (partial / "report.json").write_text(json.dumps(read_report(partial) | {"cautions": cautions}))
     seconds = time.monotonic() - started
     (partial / "done.json").write_text(json.dumps({"seconds": seconds, "files": _checksums(partial)}))
     folders.finish(partial, folder)

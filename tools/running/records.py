@@ -9,6 +9,7 @@ import csv
 import json
 import math
 import re
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -46,10 +47,15 @@ class _WithoutDrawing(ast.NodeTransformer):
         return None if _DRAWING.match(ast.unparse(node)) else node
 
 
+@cache
 def measurement(notebook: Notebook) -> str:
     """A digest of its code and of that which it borrows, without the calls that only draw."""
     statements = [node for each in (notebook, *leaders(notebook)) for node in each.statements()]
     return digest(_WithoutDrawing().visit(ast.Module(statements, [])).body)
+
+
+def is_of(notebook: Notebook, record: dict[str, Any]) -> bool:
+    return record.get("measurement") == measurement(notebook)
 
 
 def read(path: Path) -> dict[str, Any]:
@@ -129,7 +135,7 @@ def why_stale(notebook: Notebook, record: dict[str, Any], rows: list[Row], fresh
         return f"its rows no longer match the notebook's, as in the series {odd[0]!r}"
     if "measurement" not in record:
         return "it does not say which measurement it holds"
-    if record["measurement"] != measurement(notebook):
+    if not is_of(notebook, record):
         return "its notebook's measurement has changed"
     return ""
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...machine.jit import Rows, kernel, zeros
-from ..vectors.benettin import FrameExperiment, check_count
+from ..vectors.benettin import check_count
 from ..vectors.carrier import Carrier, Film
 from ..vectors.frame import factorisation_seconds, first_frame
 from ..vectors.gas import Hit
 from ..vectors.replay import GasCarrier, are_partners
+from ..vectors.rounding import GasFrames
 from .experiment import BoxExperiment
 from .loop import Collision
 from .trajectory import Trajectory
@@ -49,12 +50,16 @@ class _Carrier(GasCarrier[Trajectory]):
 
 
 @dataclass(frozen=True)
-class Exponents(BoxExperiment, FrameExperiment):
+class Exponents(BoxExperiment, GasFrames):
     model = "box_spectrum"
     count: int
 
     def __post_init__(self) -> None:
         check_count(self.count, self.box.dimension, self.box.n)
+
+    @property
+    def dimension(self) -> int:
+        return self.box.dimension
 
     def seconds_per_step(self) -> float:
         between = max(1, self.box.n / (4 + self.box.free_path))
@@ -65,6 +70,14 @@ class Exponents(BoxExperiment, FrameExperiment):
         gas = Trajectory(self.box, rng)
         frame = first_frame(self.box.dimension, self.count, rng, sampled, covariant)
         return _Carrier(gas, frame, self.box.dim, sampled)
+
+    def spoiled(self, share: float) -> str:
+        half = self.dimension // 2
+        mirror = f" The exponents beyond count={half} are minus the others." if self.count > half else ""
+        return (
+            f"packing = {self.box.packing:g} is too low for {self.count} exponents: rounding moves one by "
+            f"{share:.1%} of the largest. Raise packing, or lower count.{mirror}"
+        )
 
     def refusal(self, carrier: Carrier) -> str:
         return (

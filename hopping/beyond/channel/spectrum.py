@@ -12,17 +12,20 @@ from ...disks.loop import Collision
 from ...disks.trajectory import Trajectory
 from ...machine.jit import Rows, kernel, zeros
 from ...parameters import Number
-from ...runs.replica import Arrays
 from ..thin.digits import digits_needed
-from ..thin.exponents import ALWAYS_RUN, ThinExponents, ring_jumps
-from ..vectors.benettin import FrameExperiment, check_count
+from ..thin.exponents import ThinExponents, ring_jumps
+from ..vectors.benettin import check_count
 from ..vectors.carrier import Carrier
 from ..vectors.frame import factorisation_seconds, first_frame
 from ..vectors.gas import Hit
 from ..vectors.replay import GasCarrier
+from ..vectors.rounding import GasFrames
 
 _THINNEST_IN_DOUBLES = 1e6  # beyond, the rounding of a factorisation buries the foot of the pile
-_DEPTH_FOR_SHRINKING = 9.5  # digits; the last exponent is off by 0.1% at 8, 1% at 12, and 5% at 16
+_DEPTH_FOR_SHRINKING = 11  # digits; the last exponent is off by 0.1% at 8, 1% at 12, and 5% at 16
+# In a gas that is both thinner and deeper, the growing exponents are off by 1% to 2% of the first, which is
+# twice what a run's own check of its rounding finds.
+_THINNEST_CHECKED, _DEPTH_FOR_GROWING = 1e3, 30
 _DIGITS_OF_ONE_VECTOR = 100  # a single vector has no such floor, only the range of its entries
 
 
@@ -58,7 +61,7 @@ class _Carrier(GasCarrier[Trajectory]):
 
 
 @dataclass(frozen=True)
-class Exponents(FrameExperiment):
+class Exponents(GasFrames):
     model = "full_spectrum"
     channel: Geometry
     count: int
@@ -67,6 +70,10 @@ class Exponents(FrameExperiment):
         if self.count == self.channel.dimension:
             Number(int, 3, 500, why=" for the full spectrum")("n", self.channel.n)
         check_count(self.count, self.channel.dimension, self.channel.n)
+
+    @property
+    def dimension(self) -> int:
+        return self.channel.dimension
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -86,25 +93,19 @@ class Exponents(FrameExperiment):
         """Of the pile, in digits."""
         return math.sqrt(self.channel.n) * math.log10(self.channel.d)
 
-    def _spoils_the_last(self) -> bool:
-        has_shrinking_vectors = self.count > 2 * self.channel.n + 3
-        return has_shrinking_vectors and self._depth() > _DEPTH_FOR_SHRINKING
-
-    def doubles_will_do(self, covariant: bool) -> bool:
+    def doubles_will_do(self) -> bool:
         if self.channel.d > _THINNEST_IN_DOUBLES:
             return self.count == 1 and self._depth() < _DIGITS_OF_ONE_VECTOR
-        digits_are_on_offer = self.channel.n <= ALWAYS_RUN and not covariant
-        return not (digits_are_on_offer and self._spoils_the_last())
+        has_shrinking_vectors = self.count > 2 * self.channel.n + 3
+        if has_shrinking_vectors:
+            return self._depth() <= _DEPTH_FOR_SHRINKING
+        return self.count == 1 or self.channel.d <= _THINNEST_CHECKED or self._depth() <= _DEPTH_FOR_GROWING
 
-    def cautions(self, arrays: Arrays, warmup: int) -> list[str]:
-        found = super().cautions(arrays, warmup)
-        if self._spoils_the_last():
-            found.append(
-                f"at n = {self.channel.n} and d = {self.channel.d:g}, rounding may spoil the last exponents "
-                f"by several per cent, as pair_sums shows; use count={2 * self.channel.n}, since the others "
-                "are their negatives"
-            )
-        return found
+    def spoiled(self, share: float) -> str:
+        return (
+            f"at n = {self.channel.n} and d = {self.channel.d:g}, rounding moves an exponent by {share:.1%} "
+            "of the largest. Use a lower d or count, or Gram–Schmidt vectors, which go on in more digits."
+        )
 
     def in_more_digits(self) -> ThinExponents:
         return ThinExponents(

@@ -14,6 +14,7 @@ from ...parameters import SWITCH, Number
 from ...runs.execute import Execution
 from ...runs.replica import Arrays, Schedule
 from ..docstrings import shared_arguments
+from ..periods import refuse_idle_period
 
 _LOG_CHUNK = 1 << 14
 
@@ -46,6 +47,7 @@ class _DrivenBricks(Experiment):
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         size = gases_in_a_replica(self.channel.n, schedule)
+        refuse_idle_period("relabel", self.relabel, size * self.channel.n, schedule)
         gases = Gases(self.channel, rng, size)
         heaps = [Heap(self.channel.n, rng, self.noise) for _ in range(size)]
         builders = [self._builder(heap, rng) for heap in heaps]

@@ -1,7 +1,7 @@
 """What a map or a flow checks of itself, at the end of each replica and then of the whole run.
 
-The test of settling serves every system. Three faults leave no trace in a history, and have a file each:
-a collapsed orbit, too long a step, and a flow that crosses a jump.
+The test of settling serves every system. Four faults make a run wrong, and it is then refused. They have a
+file each: an orbit that escapes, one that has collapsed, too long a step, and a flow that crosses a jump.
 """
 
 import math
@@ -9,19 +9,19 @@ import math
 import numpy as np
 
 from ...measure.settling import unsettled
+from ...parameters import ParameterError
 from ...runs.replica import Arrays
+from . import escape
 from .collapse import has_collapsed
 from .definition import Definition
-from .half_step import half_steps, too_long
+from .half_step import half_steps, step_bias
 from .loop import LARGEST
 from .switches import refuse_jumps
-from .trajectory import BlowUp, Escape, Probe, Trajectory
+from .trajectory import BlowUp, Probe, Trajectory
 
 _STEPS_TO_ESCAPE = 100  # an orbit that is on its way to infinity loses its vectors a few steps before
 _UNLIKE_UNITS = 1e6  # fields that differ in size by more leave the smaller's errors few digits
 _HIGHEST_POWER = 2  # of time, as which a vector grows or shrinks where the exponent is 0
-_SUSPICIOUS_SIZE = 1e4  # of a state that started near 1; a smaller one is not worth a look ahead
-_ESCAPING_GROWTH = 30  # in half as long again, in which even the eighth power of time gains less
 _ALIKE = 1e-4  # replicas are one orbit if they differ by under this share of its changes in time
 
 
@@ -34,17 +34,13 @@ def _are_one_orbit(sums: np.ndarray, steps: np.ndarray) -> bool:
 
 
 def inspect_warmup(path: Trajectory) -> None:
-    """A default start that is escaping is drawn again. One that the user gave gets a warning, later."""
     refuse_jumps(path)
-    if path.system.start is None and not path.program.linear and path.size() > _SUSPICIOUS_SIZE:
-        later = np.abs(Probe(path).after(path.steps // 2)).max()
-        if not later < _ESCAPING_GROWTH * path.size():
-            raise Escape(path.steps, path.system.dt)
+    escape.look_ahead(path)
 
 
 def inspect(path: Trajectory, steps: int) -> Arrays:
-    """What `cautions` needs of a replica that has ended after so many steps. It takes a flow further."""
-    refuse_jumps(path)
+    """What `bias` needs of a replica that has ended after so many steps. It takes a flow further."""
+    inspect_warmup(path)
     found: Arrays = {"collapsed": has_collapsed(path)}
     if path.system.dt is not None:
         found |= half_steps(path, steps)
@@ -81,21 +77,25 @@ def _unsettled(system: Definition, arrays: Arrays, warmup: int) -> list[str]:
     return unsettled(arrays, warmup, watched, cure)
 
 
-def cautions(system: Definition, arrays: Arrays, warmup: int) -> list[str]:
-    found = []
+def bias(system: Definition, arrays: Arrays, warmup: int) -> np.ndarray | float:
+    found = step_bias(system, arrays, warmup)  # first, since too long a step can cause the other faults
+    escape.look_back(arrays, warmup, system.dt)
     if arrays["collapsed"].any():
         cure = "break its symmetry a little" if system.dt else "add a little noise, such as 1e-12 * noise"
-        found.append(
+        raise ParameterError(
             f"the orbit of {arrays['collapsed'].sum()} replicas has collapsed: rounding holds it on "
             f"something unstable, so the exponents are not the attractor's; {cure}, in the rule"
         )
-    elif len(arrays["steps"]) > 1 and are_alike(system, arrays) and _stability(arrays) > 0:
+    return found
+
+
+def cautions(system: Definition, arrays: Arrays, warmup: int) -> list[str]:
+    found = []
+    if len(arrays["steps"]) > 1 and are_alike(system, arrays) and _stability(arrays) > 0:
         found.append(
             "the replicas all follow one unstable orbit, which need not be typical, and give no error bar; "
             "give start a spread above 0, or a longer warmup"
         )
-    if system.dt is not None:
-        found += too_long(arrays, system.dt, warmup)
     return found + _unsettled(system, arrays, warmup)
 
 

@@ -1,8 +1,9 @@
 """The plain facts of a lattice: its compiled rule, its size and its start."""
 
+import copy
 import hashlib
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,7 @@ from .program import Program, write_program
 from .term import FORM, refuse
 from .trace import Rule, Traced, is_written_for_scipy, trace
 
+SHORTEST_STEP = 1e-12
 _DITHER = 2.0**-40  # of each value: far below any physics, and yet 13 fresh bits a step
 _DEFAULT_SHIFT = 1e-9  # of a given start: chaos makes the replicas independent within 21 Lyapunov times
 
@@ -57,6 +59,7 @@ class Definition:
     rule: str
     n: int
     dt: float | None
+    has_given_step: bool = field(repr=False)
     symplectic: bool
     start: list[list[float]] | None = field(repr=False, hash=False)
     spread: float | None = field(repr=False)
@@ -70,10 +73,10 @@ class Definition:
         n: int | None,
         start: ArrayLike | None,
         spread: float | None,
-        dt: float | None = None,
+        is_map: bool,
         symplectic: bool = False,
     ) -> None:
-        traced, is_map = trace(rule), dt is None
+        traced = trace(rule)
         tape = traced.tape
         dim = max(tape.dims or {min(array.ndim, 2) for array in tape.arrays}, default=1)
         program = write_program(traced, is_map, dim)
@@ -87,7 +90,6 @@ class Definition:
         vars(self).update(  # the way to fill a frozen dataclass
             rule=formula(tape, traced.values, dim),
             n=n,
-            dt=dt,
             symplectic=symplectic,
             spread=None if spread is None else Number(float, 0, 1e100)("spread", spread),
             program=program,
@@ -110,6 +112,12 @@ class Definition:
                 return array.reshape(-1, self.n).tolist()
         shape = fields, self.n
         raise ParameterError(f"start must be a number, one for each field, or an array of shape {shape}")
+
+    def with_step(self, dt: float) -> Self:
+        # The same flow with another step.
+        other = copy.copy(self)
+        vars(other).update(dt=dt)
+        return other
 
     @property
     def side(self) -> int:

@@ -68,7 +68,7 @@ def kuramoto_sivashinsky(n: int = 256, dt: float | None = None, length: float | 
     return Flow(rule, n, min(h**4 / 10, 0.1) if dt is None else dt, start=0, spread=0.01)
 
 
-def lorenz96(n: int = 40, dt: float = 0.01, forcing: float = 8.0) -> Flow:
+def lorenz96(n: int = 40, dt: float | None = None, forcing: float = 8.0) -> Flow:
     return Flow(lambda x: (x[1] - x[-2]) * x[-1] - x[0] + forcing, n, dt)
 
 

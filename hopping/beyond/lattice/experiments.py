@@ -1,27 +1,31 @@
 """What one replica of a lattice measures."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from typing import cast
 
 import numpy as np
 
 from ...measure.experiment import Experiment
 from ...measure.history import Recorder
+from ...parameters import ParameterError
 from ...runs.replica import Arrays, Schedule
 from ..surfaces.jumps import measure_surfaces
 from ..surfaces.watcher import NEVER, lattice_places, new_watcher
-from ..vectors.benettin import FrameExperiment, check_count
+from ..vectors.benettin import FrameExperiment, LostToRounding, check_count
 from ..vectors.carrier import Carrier
 from ..vectors.frame import factorisation_seconds, first_frame
 from . import checks
 from .definition import Definition
+from .half_step import FEW_VARIABLES
 from .start import begin, first_to_survive
+from .step import with_shorter_step
 from .trajectory import Trajectory
 
 # The surface changes over a warm-up, so it is looked at 50 times in one, but not at under 400 steps.
 _LOOKS_IN_A_WARMUP, _FEWEST_STEPS_BETWEEN_LOOKS = 50, 400
+_UPDATES_IN_A_TRIAL, _STEPS_IN_A_TRIAL = 10**8, 1000  # the first limits its warm-up to about a second
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,12 @@ class _LatticeExperiment(Experiment):
 
     def seconds_per_step(self) -> float:
         return 4e-9 * self.system.dimension
+
+    def bias(self, arrays: Arrays, warmup: int) -> np.ndarray | float:
+        return checks.bias(self.system, arrays, warmup)
+
+    def refined(self, failure: ParameterError) -> Experiment:
+        return replace(self, system=with_shorter_step(self.system, failure, trial_run))
 
     def cautions(self, arrays: Arrays, warmup: int) -> list[str]:
         return checks.cautions(self.system, arrays, warmup)
@@ -118,3 +128,16 @@ class Exponents(_LatticeExperiment, FrameExperiment):
         if self.count > 1:
             return super().measure(rng, schedule)
         return self.retrying(partial(self.follow_leading, rng, schedule, NEVER, rivals=None), schedule)
+
+
+@lru_cache(maxsize=16)
+def trial_run(system: Definition) -> tuple[Arrays, int]:
+    """The arrays of one short replica, and its warm-up. It is the same for every seed."""
+    warmup = min(system.warmup(), max(_UPDATES_IN_A_TRIAL // system.dimension, _STEPS_IN_A_TRIAL))
+    count = system.dimension if system.dimension <= FEW_VARIABLES else 1
+    schedule = Schedule(warmup, _STEPS_IN_A_TRIAL)
+    try:
+        arrays = Exponents(system, count).measure(np.random.default_rng(0), schedule)
+    except LostToRounding:  # the run itself may not want the last exponents
+        arrays = Exponents(system, 1).measure(np.random.default_rng(0), schedule)
+    return {name: np.asarray(array)[None] for name, array in arrays.items()}, warmup

@@ -7,7 +7,6 @@ import numpy as np
 
 from ...measure.estimates import Estimate
 from ...measure.results import Stretching
-from ...measure.settling import UNSETTLED
 from ...parameters import SWITCH, ParameterError
 from ...runs.execute import Execution
 from ..docstrings import shared_arguments
@@ -33,13 +32,12 @@ class LatticeRun(SurfaceRun, Stretching):
     def chaotic(self) -> bool:
         """Whether the exponent is positive by three errors, and the growth beyond any low power of time.
 
-        It is false if the orbit has collapsed, the replicas are all alike, or the step is too long.
+        It is false if the replicas are all alike.
         """
         steps = self.parameters["warmup"] + self._arrays["steps"].max()
         has_grown = self._arrays["log_norm"].mean() > _LOW_POWER * math.log(steps)
         is_positive = self.lyapunov.value > _SIGMAS * np.nan_to_num(self.lyapunov.error)
-        is_faulty = any(not caution.startswith(UNSETTLED) for caution in self.cautions)
-        return bool(has_grown and is_positive and not is_faulty)
+        return bool(has_grown and is_positive and self.independent)
 
     @property
     def jumps(self) -> Jumps | None:

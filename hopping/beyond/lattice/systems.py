@@ -1,22 +1,29 @@
 """A map or a flow: a rule for one site, and the lattice that it runs on."""
 
+import contextlib
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...parameters import COUNT, SWITCH, Number, generator
+from ...parameters import COUNT, SWITCH, Number, ParameterError, generator
 from ..docstrings import shared_arguments
-from .definition import Definition
-from .experiments import Exponents
+from .definition import SHORTEST_STEP, Definition
+from .experiments import Exponents, trial_run
+from .half_step import StepTooLong, step_bias
 from .start import begin, first_to_survive
-from .trajectory import Trajectory
+from .step import FIRST_STEP, suitable_step, with_shorter_step
+from .trajectory import BlowUp, Escape, Trajectory
 
 INTERVAL = Number(int, 1, 1e9)
 
 
 class Lattice(Definition):
+    def _refuse_unsound(self) -> None:
+        """For what has no checks of its own: a flow's trial run finds a jump, or too long a step."""
+
     @shared_arguments
     def history(
         self, samples: int, interval: int = 1, seed: int = 1, *, warmup: int | None = None
@@ -43,6 +50,7 @@ class Lattice(Definition):
         interval = INTERVAL("interval", interval)
         warmup = self.warmup() if warmup is None else COUNT("warmup", warmup)
         rng = generator(seed)
+        self._refuse_unsound()
 
         def warmed_up() -> Trajectory:
             path = begin(self, rng, interval=interval)
@@ -59,6 +67,7 @@ class Lattice(Definition):
             return np.array(values), heights - np.max(heights, axis=1, keepdims=True)
 
     def surface(self, rng: np.random.Generator) -> Trajectory:
+        self._refuse_unsound()
         return begin(self, rng)
 
     def spectrum_experiment(self, count: int) -> Exponents:
@@ -94,7 +103,8 @@ class Map(Lattice):
         start: ArrayLike | None = None,
         spread: float | None = None,
     ) -> None:
-        self._define(rule, n, start, spread)
+        self._define(rule, n, start, spread, is_map=True)
+        vars(self).update(dt=None, has_given_step=False)
 
 
 @shared_arguments
@@ -106,8 +116,10 @@ class Flow(Lattice):
     rule : callable
         The time derivative of one site, written as for a :class:`Map` but without noise.
     {lattice}
-    dt : float
-        The step of fourth-order Runge–Kutta, in the rule's unit of time; from 10⁻¹² to 10¹².
+    dt : float, optional
+        The step of fourth-order Runge–Kutta, in the rule's unit of time; from 10⁻¹² to 10¹². One that is too
+        long is refused. By default it is 0.01, or less if a trial run needs that. What is left of the step's
+        error is in each exponent's error.
     {start}
     symplectic : bool
         Whether to use a leapfrog, which keeps the energy from drifting. The fields must then be q, p, … in
@@ -125,11 +137,29 @@ class Flow(Lattice):
         self,
         rule: Callable[..., Any],
         n: int | None = None,
-        dt: float = 0.01,
+        dt: float | None = None,
         *,
         start: ArrayLike | None = None,
         spread: float | None = None,
         symplectic: bool = False,
     ) -> None:
-        dt, symplectic = Number(float, 1e-12, 1e12)("dt", dt), SWITCH("symplectic", symplectic)
-        self._define(rule, n, start, spread, dt=dt, symplectic=symplectic)
+        if dt is not None:
+            vars(self).update(dt=Number(float, SHORTEST_STEP, 1e12)("dt", dt))
+        vars(self).update(has_given_step=dt is not None)
+        self._define(rule, n, start, spread, is_map=False, symplectic=SWITCH("symplectic", symplectic))
+
+    @cached_property
+    def dt(self) -> float:  # type: ignore[override]
+        """The step. A long run may need a shorter one still, and its ``parameters`` then say so."""
+        try:
+            return suitable_step(self, FIRST_STEP, trial_run)
+        except ParameterError:  # no step mends that, and a run that goes so far will say why
+            return FIRST_STEP
+
+    def _refuse_unsound(self) -> None:
+        try:
+            with contextlib.suppress(Escape):  # a short stretch of such an orbit is sound
+                step_bias(self, *trial_run(self))
+        except (StepTooLong, BlowUp) as failure:
+            with contextlib.suppress(BlowUp):
+                with_shorter_step(self, failure, trial_run)

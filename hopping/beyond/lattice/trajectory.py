@@ -25,16 +25,19 @@ class BlowUp(ParameterError):
         self.step, self._dt = step, dt
 
     def __str__(self) -> str:
-        smaller = f"try a smaller dt than {self._dt:g}, or " if self._dt else ""
-        fault = f"the trajectory or its tangent blew up by step {self.step}"
-        return f"{fault}: {smaller}check the rule and its start"
+        smaller = f", or try a smaller dt than {self._dt:g}" if self._dt else ""
+        fault = "the orbit escapes to infinity, or out of the range in which its rule is defined"
+        return f"{fault}: it blew up by step {self.step}; check the rule and its start{smaller}"
 
 
 class Escape(BlowUp):
-    """A trajectory is on its way out of every bound."""
+    """A trajectory is on its way out of every bound, and no shorter step would hold it."""
 
     def __str__(self) -> str:
-        return "the orbit escapes to infinity from every start that was tried; give start, or check the rule"
+        return (
+            "the orbit escapes to infinity, and so has no attractor; check the rule, or give another start. "
+            "If it is only on its way to a distant one, raise warmup"
+        )
 
 
 @kernel

@@ -19,6 +19,7 @@ from ...parameters import SWITCH, Choice, Number, ParameterError
 from ...runs.execute import Execution
 from ...runs.replica import Arrays, Schedule
 from ..docstrings import shared_arguments
+from ..periods import refuse_idle_period
 from ..surfaces.jumps import BINS, SurfaceRun, count_lattice_jump, measure_surfaces
 from ..surfaces.watcher import (
     NEVER,
@@ -134,6 +135,8 @@ class _Peaks(Experiment):
 
     def measure(self, rng: np.random.Generator, schedule: Schedule) -> Arrays:
         n, jumps = self.channel.n, zeros(BINS + 1)
+        if self.stir != "nothing":
+            refuse_idle_period("period", self.period, n, schedule)
         size = gases_in_a_replica(n, schedule) if self.stir == "nothing" else 1
         gases = Gases(self.channel, rng, size)
         peaks = [self._new_peak(gas, jumps, rng) for gas in gases.each]

@@ -13,7 +13,7 @@ from ...parameters import Number
 from ...runs.execute import Execution
 from ...runs.replica import Arrays, Schedule
 from ..docstrings import shared_arguments
-from ..vectors.benettin import Driver, with_enough_digits
+from ..vectors.benettin import Driver
 from .chains import chain_cover
 from .digits import digits_needed
 from .exponents import ThinExponents
@@ -104,6 +104,4 @@ def compare_chains(
     Number(float, 10, 1e100, why=", since the exponents are divided by ln d")("d", checked(channel).d)
     count = channel.n // 2 + 1
     first_try = _Comparison(channel, count, digits_needed(channel.n, channel.d, count))
-    return with_enough_digits(
-        first_try, lambda each: each.run(ChainComparison, collisions, seed, warmup, replicas, execution)
-    )
+    return first_try.run(ChainComparison, collisions, seed, warmup, replicas, execution)

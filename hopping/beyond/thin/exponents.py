@@ -17,7 +17,7 @@ from ..vectors.replay import are_partners
 from . import digits
 
 _MOST_DOUBLINGS = 3
-ALWAYS_RUN, _MOST_MINUTES = 32, 5  # more disks are refused if they would take longer
+_ALWAYS_RUN, _MOST_MINUTES = 32, 5  # more disks are refused if they would take longer
 _LONGEST_GAS_WARMUP = 10**7  # collisions of the fast simulator, which is about a second
 _SWEEPS_TO_SETTLE, _SHARE_OF_WARMUP = 40, 0.3  # the pile has its full roughness by 0.3 of the usual warm-up
 _CHECKED_SHARE, _CHECKED_SWEEPS = 0.02, (4, 32)  # of a replica, and the least and most; each costs about four
@@ -108,13 +108,15 @@ class ThinExponents(FrameExperiment):
 
     def refuse_if_too_long(self, steps: int) -> None:
         minutes = steps * self.seconds_per_step() / 60
-        if self.channel.n <= ALWAYS_RUN or minutes <= _MOST_MINUTES:
+        if self.channel.n <= _ALWAYS_RUN or minutes <= _MOST_MINUTES:
             return
         time = f"{minutes / 60:,.0f} hours" if minutes > 120 else f"{minutes:.0f} minutes"
+        half = self.channel.dimension // 2
+        mirror = f" The exponents beyond count={half} are minus the others." if self.count > half else ""
         raise ParameterError(
             f"n = {self.channel.n} at d = {self.channel.d:g} needs {self.digits} digits against rounding, "
             f"and {steps:.3g} collisions with their warm-up would take about {time}. Use n up to "
-            f"{ALWAYS_RUN}, fewer steps, replicas or vectors, or extreme_exponents()."
+            f"{_ALWAYS_RUN}, a lower d, fewer steps, replicas or vectors, or extreme_exponents().{mirror}"
         )
 
     def carrier(

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Protocol, TypeVar, runtime_checkable
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -23,8 +23,6 @@ _MAX_ENTRIES = 2 * 10**7  # of a frame
 _CHUNK_SECONDS, _LONGEST_CHUNK = 0.2, 1 << 14  # Ctrl-C gets a turn between chunks; a gas logs each one
 # What the history's factorisations may cost. The share is low, as seconds_per_step may be ten times too high.
 _SHARE_FOR_BLOCKS, _SECONDS_FOR_BLOCKS = 0.02, 0.02
-
-T = TypeVar("T")
 
 
 class LostToRounding(ParameterError):
@@ -49,13 +47,17 @@ class FrameExperiment(Experiment):
         """The same experiment with another number of vectors."""
         return type(self)(**vars(self) | {"count": count})
 
-    def doubles_will_do(self, covariant: bool) -> bool:
+    def doubles_will_do(self) -> bool:
         """False where they would be wrong, although no vector need be seen to be lost."""
         return True
 
     def in_more_digits(self) -> "FrameExperiment | None":
         """What to run instead if rounding wins, or None if the system has nothing."""
         return None
+
+    def refined(self, failure: ParameterError) -> Experiment:
+        finer = self.in_more_digits() if isinstance(failure, LostToRounding) else None
+        return finer or super().refined(failure)
 
     def sweep(self) -> float:
         """The steps in the unit of time of a rate of jumps."""
@@ -133,18 +135,6 @@ def check_count(count: int, dimension: int, n: int) -> None:
     Number(int, 1, most, why=f" for n = {n}, so that the vectors fit in memory")("count", count)
 
 
-def with_enough_digits(experiment: FrameExperiment, run: Callable[[FrameExperiment], T]) -> T:
-    """Run an experiment, and again in more digits for as long as rounding wins."""
-    while True:
-        try:
-            return run(experiment)
-        except LostToRounding:
-            finer = experiment.in_more_digits()
-            if finer is None:
-                raise
-            experiment = finer
-
-
 @runtime_checkable
 class HasSpectrum(Protocol):
     @property
@@ -157,7 +147,7 @@ def frame_experiment(system: HasSpectrum, count: int | None, covariant: bool = F
         raise ParameterError(f"system must be a Channel, a Box, a Map or a Flow; got {system!r}")
     size = system.dimension
     experiment = system.spectrum_experiment(size if count is None else Number(int, 1, size)("count", count))
-    if experiment.doubles_will_do(covariant):
+    if experiment.doubles_will_do():
         return experiment
     finer = None if covariant else experiment.in_more_digits()
     if finer is None:

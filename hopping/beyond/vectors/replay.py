@@ -76,8 +76,8 @@ class GasCarrier(Generic[P]):
 
     def __init__(self, path: P, frame: Frame, dim: int, sampled: bool) -> None:
         self.path, self.frame, self._sampled = path, frame, sampled
-        self._gas = new_frame_of_gas(frame, dim, sampled)
-        self.particles, self.first_part_of_peak = len(self._gas.flown), dim
+        self.gas = new_frame_of_gas(frame, dim, sampled)
+        self.particles, self.first_part_of_peak = len(self.gas.flown), dim
         self.sites = np.arange(len(frame.vectors)).reshape(self.particles, 2 * dim).T
 
     def hits(self, count: int) -> Rows[Hit]:
@@ -89,19 +89,19 @@ class GasCarrier(Generic[P]):
         raise NotImplementedError
 
     def advance(self, count: int) -> None:
-        push(self.frame, self._gas, self.hits(count))
+        push(self.frame, self.gas, self.hits(count))
 
     def look(self, count: int) -> None:
         self.advance(count)
-        look(self.frame, self._gas, self.path.flights() if self._sampled else np.empty(0))
+        look(self.frame, self.gas, self.path.flights() if self._sampled else np.empty(0))
 
     def shoot(self, film: Film, interval: int) -> None:
-        path, samples, dim = self.path, len(film.times), self._gas.dim
+        path, samples, dim = self.path, len(film.times), self.gas.dim
         states = np.empty((0, 2, dim))
         if film.states.size:
             states = np.stack([path.positions(), path.velocities()], axis=1)
         motion = _Motion(-path.flights(), np.empty(self.particles), states)
-        _shoot(self.frame, self._gas, self.hits(samples * interval), motion, film)
+        _shoot(self.frame, self.gas, self.hits(samples * interval), motion, film)
         if film.states.size:
             self.fold(film.states.reshape(samples, -1, 2, dim)[:, :, 0])
 

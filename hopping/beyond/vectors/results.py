@@ -112,9 +112,7 @@ def lyapunov_vectors(
         )
     is_whole = experiment.base.count == system.dimension
     result = partial(Vectors, last=system.dimension if is_whole else 0)
-    return experiment.with_enough_digits(
-        lambda each: each.run(result, steps, seed, warmup, replicas, execution)
-    )
+    return experiment.run(result, steps, seed, warmup, replicas, execution)
 
 
 class VectorHistory(tuple[np.ndarray, np.ndarray]):
@@ -177,6 +175,7 @@ def _history(
     count = experiment.base.count
     found = experiment.follow(rng, schedule, lambda _: _Keeper(samples, count, dimension), with_states=True)
     as_one_replica = {name: np.asarray(array)[None] for name, array in found.items()}
+    experiment.bias(as_one_replica, warmup)  # which refuses a run that is known to be wrong
 
     history = VectorHistory((found["states"], found["vectors"]))
     history.times = found["times"]
@@ -229,7 +228,7 @@ def vector_history(
     most = _MOST_HISTORY // (dimension * (experiment.base.count + 1))
     samples = Number(int, 1, most, why=", to fit in 2 GB")("samples", samples)
     rng = generator(seed)
-    history = experiment.with_enough_digits(lambda each: _history(each, samples, dimension, warmup, rng))
+    history = experiment.refining(lambda each: _history(each, samples, dimension, warmup, rng))
     for caution in history.cautions:
         warnings.warn(caution, RunWarning, stacklevel=2)
     return history

@@ -5,7 +5,7 @@ import copy
 import dataclasses
 import math
 from collections.abc import Callable
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, cast
 
 import numpy as np
 
@@ -13,14 +13,7 @@ from ...measure.experiment import Experiment
 from ...measure.history import Recorder, block_ends
 from ...parameters import SWITCH, Number, ParameterError
 from ...runs.replica import Arrays, Schedule
-from .benettin import (
-    Driver,
-    FrameExperiment,
-    HasSpectrum,
-    LostToRounding,
-    frame_experiment,
-    with_enough_digits,
-)
+from .benettin import Driver, FrameExperiment, HasSpectrum, LostToRounding, frame_experiment
 from .blas import one_thread
 from .carrier import Carrier, Film, new_film, restart
 from .gaps import forward_doubts, gap_doubts, unconverged
@@ -29,9 +22,7 @@ from .shapes import Shapes
 
 _NUMBERS_IN_CACHE = 1 << 20
 _NUMBERS_HELD = 1 << 23  # of a film of covariant vectors: the longer it is, the less the scout has to do
-_OF_EACH_VECTOR = ("stretch", "block_stretch", "half_step", "doubt", "warmup_doubt")
-
-T = TypeVar("T")
+_OF_EACH_VECTOR = ("stretch", "block_stretch", "half_step", "rounding", "doubt", "warmup_doubt")
 
 
 class Viewer(Protocol):
@@ -74,10 +65,13 @@ class Sampling(Experiment):
     def refuse_if_too_long(self, steps: int) -> None:
         self.base.refuse_if_too_long(steps)
 
-    def with_enough_digits(self, run: Callable[["Sampling"], T]) -> T:
-        if self.covariant:  # the backward pass has only doubles
-            return run(self)
-        return with_enough_digits(self.base, lambda base: run(dataclasses.replace(self, base=base)))
+    def refined(self, failure: ParameterError) -> "Sampling":
+        if self.covariant and isinstance(failure, LostToRounding):  # the backward pass has only doubles
+            raise failure
+        return dataclasses.replace(self, base=cast(FrameExperiment, self.base.refined(failure)))
+
+    def bias(self, arrays: Arrays, warmup: int) -> np.ndarray | float:
+        return self.base.bias(arrays, warmup)
 
     def cautions(self, arrays: Arrays, warmup: int) -> list[str]:
         kind = "covariant" if self.covariant else "Gram–Schmidt"

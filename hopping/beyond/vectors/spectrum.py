@@ -1,40 +1,15 @@
 """The Lyapunov spectrum of any system."""
 
 import functools
-from collections.abc import Callable
-from typing import Any, TypeVar, Unpack
+from typing import Unpack
 
 from ...measure.spectrum import Spectrum
-from ...parameters import STEPS, ParameterError
+from ...parameters import STEPS
 from ...runs.execute import Execution
 from ..docstrings import shared_arguments
-from .benettin import HasSpectrum, frame_experiment, with_enough_digits
-
-F = TypeVar("F", bound=Callable[..., Any])
+from .benettin import HasSpectrum, frame_experiment
 
 
-def renamed(**new_names: str) -> Callable[[F], F]:
-    """Let a function's arguments answer to their released names too, also in its errors."""
-
-    def decorate(function: F) -> Any:
-        @functools.wraps(function)
-        def call(*arguments: Any, **options: Any) -> Any:
-            used = {new: old for old, new in new_names.items() if old in options}
-            for new in used.keys() & options.keys():
-                raise ParameterError(f"{new} and {used[new]} are one argument; give it once")
-            try:
-                return function(*arguments, **{new_names.get(name, name): x for name, x in options.items()})
-            except ParameterError as error:
-                name, space, rest = str(error).partition(" ")
-                error.args = (used.get(name, name) + space + rest,)
-                raise
-
-        return call
-
-    return decorate
-
-
-@renamed(channel="system", collisions="steps")
 @shared_arguments
 def lyapunov_spectrum(
     system: HasSpectrum,
@@ -48,8 +23,8 @@ def lyapunov_spectrum(
 ) -> Spectrum:
     """The first ``count`` Lyapunov exponents of a system, or all of them, by Benettin's method.
 
-    The first two arguments also answer to ``channel`` and ``collisions``. A channel that is too thin for
-    doubles goes on in more digits, at a millisecond or more a collision; ``parameters`` then has ``digits``.
+    A channel that is too thin for doubles goes on in more digits, at about a millisecond a collision;
+    ``parameters`` then has ``digits``. A flow's ``dt`` stands there too.
 
     Parameters
     ----------
@@ -63,7 +38,8 @@ def lyapunov_spectrum(
     Raises
     ------
     ParameterError
-        If rounding would spoil the small exponents, and more digits are not offered or would take hours.
+        If rounding would spoil an exponent, and more digits are not offered or would take too long. Also if
+        an orbit escapes, or if a flow's given step is too long.
 
     Examples
     --------
@@ -76,6 +52,4 @@ def lyapunov_spectrum(
     is_whole = experiment.count == system.dimension
     result = functools.partial(Spectrum, last=system.dimension if is_whole else 0)
     steps = STEPS("steps", steps)
-    return with_enough_digits(
-        experiment, lambda each: each.run(result, steps, seed, warmup, replicas, execution)
-    )
+    return experiment.run(result, steps, seed, warmup, replicas, execution)
