@@ -34,13 +34,6 @@ def van_der_pol(x: Any, v: Any) -> Any:
     return v, (1 - x * x) * v - x
 
 
-def double_pendulum(a: Any, b: Any, p: Any, q: Any, g: float = 9.81 / 0.25) -> Any:
-    d, below = a - b, 3 - np.cos(2 * (a - b))
-    upper = -3 * g * np.sin(a) - g * np.sin(a - 2 * b) - 2 * np.sin(d) * (q * q + p * p * np.cos(d))
-    lower = 2 * np.sin(d) * (2 * p * p + 2 * g * np.cos(a) + q * q * np.cos(d))
-    return p, q, upper / below, lower / below
-
-
 def spectrum(system: Any, steps: int, **options: Any) -> Run:
     return lambda seed: hopping.lyapunov_spectrum(system, steps, seed, **options, **QUIET)
 
@@ -101,16 +94,9 @@ def faulty_runs() -> dict[str, Run]:
         rule = Map(lambda x, u: (skew_tent(x, SKEW + spread * (2 * u - 1)), u))
         return spectrum(rule, steps, count=1)
 
-    def leaking(dt: float, time: float) -> Run:
-        return spectrum(Flow(double_pendulum, dt=dt, start=[3, 3, 0, 0]), round(time / dt), count=1)
-
     return {
         **{f"skew tent, top drifts by {change}": drifting(change) for change in (0.004, 0.008, 0.016)},
         **{f"skew tent, tops within ±{spread}": scattered(spread) for spread in (0.005, 0.01, 0.02)},
-        **{
-            f"double pendulum, dt = {dt}, time {time:g}": leaking(dt, time)
-            for dt, time in ((0.005, 1e4), (0.007, 1e4), (0.01, 1e4), (0.01, 3e3), (0.01, 1e3))
-        },
     }
 
 

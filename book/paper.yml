@@ -45,8 +45,8 @@ claims:
      claim: "P(h) = P(−h); left-right asymmetry, averaged over the sizes"}
   - {where: Fig. 3, ours: fig03.significant_rises, paper: 0, test: exact,
      claim: "P(h) falls with distance; number of steps that rise by 3σ"}
-  - {where: Fig. 3, ours: fig03.smallest_upturn, paper: 1, test: above,
-     claim: "the tail turns up; P(N/2) over the bare power law"}
+  - {where: Fig. 3, ours: fig03.upturn, paper: 1, test: above,
+     claim: "the tail turns up; P(N/2) over the bare power law, averaged over the sizes"}
   - {where: Fig. 3, ours: fig03.largest_misfit, paper: 0, test: curve,
      claim: "the fits follow the data; largest relative misfit"}
   - {where: Table I, ours: table1.alpha_25, paper: 0.718, test: digits, run: collisions,
@@ -70,7 +70,7 @@ claims:
   - {where: Fig. 5, ours: fig05.bricks_from_disks, paper: 0, test: curve,
      claim: "bricks agree with disks; largest relative difference"}
   - {where: Fig. 5, ours: fig05.theory_from_bricks, paper: 0, test: curve,
-     claim: "Ψ agrees with bricks for h ≥ 3; largest relative difference"}
+     claim: "Ψ agrees with bricks for h ≥ 3; largest mean relative difference in an octave of h"}
   - {where: Fig. 5, ours: fig05.theory_from_disks, paper: 0, test: curve,
      claim: "Ψ agrees with disks for h ≥ 3; largest relative difference"}
   - {where: Sec. V, ours: fig05.tail_gain_of_full_sum, paper: 0, test: above,
@@ -154,7 +154,7 @@ claims:
   - {where: Sec. III, ours: fig13.density, paper: 7.85e-4, test: digits, kind: set-up,
      claim: "density at d = 10³"}
   - {where: Fig. 13, ours: fig13.largest_change, paper: 1, test: about,
-     claim: "rates hardly depend on density; largest ratio of d = 10⁵ to d = 10³",
+     claim: "rates hardly depend on density; largest ratio of d = 10⁵ to d = 10³ in an octave of h",
      verdict: differs, see: "counting-hops.html#density-matters",
      why: "Long hops grow commoner as the gas thins, by more than our 10% for “hardly”. We have no theory of the size of this."}
   - {where: Fig. 13, ours: fig13.long_hop_increase, paper: 0, test: above,

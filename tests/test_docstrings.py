@@ -14,7 +14,15 @@ from hopping import plotting, report
 OPTIONAL = {"GL01", "SS02", "SS05", "ES01", "SA01", "EX01"}
 BUILT_BY_USERS = {"Box", "Channel", "Estimate", "Flow", "Gas", "Law", "Map", "Particles", "Pile", "Report"}
 # The methods of the package's own protocols.
-FOR_THE_PACKAGE = {"surface", "team", "team_size", "spectrum_experiment", "describe", "first_state"}
+FOR_THE_PACKAGE = {
+    "surface",
+    "team",
+    "team_size",
+    "spectrum_experiment",
+    "describe",
+    "first_state",
+    "with_step",
+}
 
 
 def public_names():

@@ -12,8 +12,9 @@ from importlib.metadata import packages_distributions
 import pytest
 from conftest import ROOT, command, command_json
 
+from hopping.disks import tangent
 from hopping.machine.cache import kernel_folder
-from hopping.runs.execute import worker_count
+from hopping.runs.execute import rounds_needed, worker_count
 
 
 @pytest.mark.slow
@@ -74,3 +75,22 @@ def test_what_we_import_we_declare():
     providers = packages_distributions()
     foreign = imported - ours - sys.stdlib_module_names
     assert [name for name in foreign if not declared & set(map(canonical, providers.get(name, [name])))] == []
+
+
+@pytest.mark.slow
+def test_a_damaged_kernel_is_compiled_again(tmp_path):
+    environment, line = os.environ | {"HOPPING_CACHE": str(tmp_path)}, "bricks --n 9 --drops 1000 --no-store"
+    expected = command_json(line, env=environment)
+    sound = {path: path.read_bytes() for path in tmp_path.rglob("*drops.rain*.nbc")}
+    for path, content in sound.items():
+        path.write_bytes(content[:1000] + bytes(500) + content[1500:])
+    assert sound and command_json(line, env=environment) == expected
+    assert not any(bytes(500) == path.read_bytes()[1000:1500] for path in sound)
+
+
+def test_a_kernels_formula_can_be_called_from_python():
+    assert tangent.kick_matrix(1.0, 0.0, -1.0, 0.5) == (0.125, 0.25, -0.25, -0.5)
+
+
+def test_a_cluster_is_not_judged_by_the_clients_cores():
+    assert rounds_needed(256, {"workers": 2}) == 128 and rounds_needed(256, {"scheduler": "an address"}) == 1

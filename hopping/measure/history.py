@@ -93,24 +93,32 @@ def _off_the_chord(sums: np.ndarray, times: np.ndarray) -> np.ndarray:
     return sums - sums[..., -1:, :] * shares[..., None]
 
 
-def shared_error(stretch: np.ndarray, arrays: Arrays, warmup: int) -> np.ndarray:
-    """The error of a replica's whole stretch that all replicas may share, so that their scatter hides it.
-
-    It has two sources, and we take the larger. Both show as a wobble of the mean history about a straight
-    line. Replicas that go round a cycle in step all end on the same part of that wobble. And a vector may
-    grow as a power of its age, as those of a gas's zero exponents do, which bends the history only a little.
-    """
+def _wobble(stretch: np.ndarray, arrays: Arrays) -> tuple[np.ndarray, np.ndarray]:
+    """How far the mean history leaves a straight line, and how much of that may be mere noise."""
     if not np.isfinite(stretch).all():
-        return np.zeros(stretch.shape[2])
+        return np.zeros(stretch.shape[2]), np.zeros(stretch.shape[2])
     departures = _off_the_chord(np.cumsum(stretch, axis=1), np.cumsum(arrays["block_time"], axis=1))
-    wobble = np.abs(departures.mean(axis=0)).max(axis=0)
     noise = departures.std(axis=0, ddof=1).max(axis=0) / np.sqrt(len(stretch))
-    in_step = wobble - _NOISE_SIGMAS * noise
+    return np.abs(departures.mean(axis=0)).max(axis=0), _NOISE_SIGMAS * noise
 
+
+def in_step_error(stretch: np.ndarray, arrays: Arrays) -> np.ndarray:
+    """Replicas that go round a cycle in step all end on the same part of it, so their scatter hides that."""
+    wobble, noise = _wobble(stretch, arrays)
+    return np.maximum(wobble - noise, 0)
+
+
+def shared_error(stretch: np.ndarray, arrays: Arrays, warmup: int) -> np.ndarray:
+    """The error of a replica's whole stretch that all replicas may share.
+
+    It has two sources, and we take the larger. The replicas may be in step. And a vector may grow as a power
+    of its age, as those of a gas's zero exponents do, which bends the history only a little.
+    """
+    wobble, noise = _wobble(stretch, arrays)
     growth = proportional_growth(arrays, warmup)
     bend = np.abs(_off_the_chord(growth[:, None], np.cumsum(arrays["block_steps"].mean(axis=0)))).max()
     power = np.minimum(wobble / bend, 1) if bend else 1  # an error bar for the first power covers the second
-    return np.maximum(in_step, power * growth[-1])
+    return np.maximum(wobble - noise, power * growth[-1])
 
 
 def unresolved_error(stretch: np.ndarray) -> np.ndarray:

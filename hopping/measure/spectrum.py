@@ -8,7 +8,7 @@ import numpy as np
 from ..parameters import ParameterError
 from ..runs.replica import Arrays
 from .estimates import Estimate
-from .history import block_stretch
+from .history import block_stretch, in_step_error
 from .rates import ShortRunError
 from .results import Timed
 
@@ -102,7 +102,8 @@ class Spectrum(Timed):
             raise ParameterError("count must be left out for pair_sums, which need both ends of the spectrum")
         stretch = self._stretch()
         sums = (stretch + stretch[..., ::-1])[..., : stretch.shape[2] // 2]
-        return self._rates(sums, self._shared_error(sums))
+        # What one vector of a pair gains by growing as a power of time, the other loses.
+        return self._rates(sums, in_step_error(sums, self._arrays))
 
     def _rows(self) -> list[tuple[str, object]]:
         exponents = self.exponents

@@ -91,3 +91,8 @@ def test_the_surface_is_the_logarithm_of_the_momenta():
     gas.advance(1500)
     parts, scales = gas.parts()
     assert width == pytest.approx(np.var(np.log(np.hypot(*parts[:, 2:].T)) + scales * np.log(2)), rel=1e-9)
+
+
+def test_a_stirring_that_would_never_come_is_refused():
+    with pytest.raises(ParameterError, match="period"):
+        simulate_peak(Channel(64), 2e6, stir="density", period=10**6)

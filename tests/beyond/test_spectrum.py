@@ -3,6 +3,7 @@ import pytest
 from conftest import agrees
 
 from hopping import (
+    Box,
     Channel,
     ParameterError,
     Spectrum,
@@ -40,9 +41,31 @@ def test_noise_is_refused(d):
         lyapunov_vectors(Channel(5, d), 1000, covariant=True)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("system", "count", "steps"),
+    [(Box(16, 2, 1e-6), None, 10**4), (Channel(50), None, 10**5), (Channel(64, 1e6), 4, 10**7)],
+    ids=str,
+)
+def test_exponents_that_rounding_spoils_are_refused(system, count, steps):
+    with pytest.raises(ParameterError, match="rounding"):
+        lyapunov_spectrum(system, steps, count=count, replicas=4)
+
+
+@pytest.mark.slow
+def test_a_run_measures_its_own_rounding():
+    def bias(channel):
+        run = Exponents(channel, 4).run(Spectrum, 10**5, 1, None, 4, {})
+        return run._arrays["bias"] / run.exponents.value[0]
+
+    assert np.abs(bias(Channel(16, 1))).max() < 1e-6
+    thin = bias(Channel(16, 1e6))
+    assert abs(thin[0]) < 1e-6 and 1e-3 < thin.max() < 1e-2
+
+
 def test_doubles_notice_noise_in_the_shortest_run_too():
     with pytest.raises(ParameterError, match="rounding"):
-        Exponents(Channel(5, 1e20), 20).run(Spectrum, 2, 1, 0, None, {})
+        Exponents(Channel(5, 1e20), 20)._run(Spectrum, 2, 1, 0, None, {})
 
 
 def test_a_count_gives_the_first_exponents():

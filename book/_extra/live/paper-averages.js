@@ -29,12 +29,16 @@ function rateMarks(result, name, k) {
   return { points: dots([...estimates.keys()], estimates).slice(1), colour: COLOURS[k], name };
 }
 
-// Why a run has no rates, if the reason is not its length.
+// What the rates leave out, or why there are none.
 export function aboutRates(results) {
-  const lost = results.filter((result) => result && !rates(result)[1]).map(({ replicas: [{ cases }] }) => cases.at(-1) / total(cases));
-  if (!lost.length) return "";
-  const share = Math.max(...lost);
-  return share > 0.5 ? `No rates: ${Math.round(100 * share)}% of the transitions fit none of the paper's cases.` : "No rates yet: too few hops of length 1.";
+  const finished = results.filter(Boolean);
+  const lostShare = ({ replicas }) => {
+    const lost = total(replicas.map(({ cases }) => cases.at(-1)));
+    return lost / total(replicas.map(({ cases }) => total(cases)));
+  };
+  const share = Math.max(0, ...finished.map(lostShare));
+  if (share > 0.5) return `${Math.round(100 * share)}% of the transitions fit none of the paper's cases, and are in no bin.`;
+  return finished.every((result) => rates(result)[1]) ? "" : "No rates yet: too few hops of length 1.";
 }
 
 function aboutFits({ sizes, fit_from: from }) {

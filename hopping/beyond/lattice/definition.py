@@ -114,7 +114,7 @@ class Definition:
         raise ParameterError(f"start must be a number, one for each field, or an array of shape {shape}")
 
     def with_step(self, dt: float) -> Self:
-        # The same flow with another step.
+        """The same flow with another step."""
         other = copy.copy(self)
         vars(other).update(dt=dt)
         return other

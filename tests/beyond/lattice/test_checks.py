@@ -1,6 +1,7 @@
 """A run gives the right exponent, or says why it cannot."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from hopping import (
     RunWarning,
     lyapunov_spectrum,
     lyapunov_vectors,
+    roughness,
     simulate_lattice,
     vector_history,
 )
@@ -48,6 +50,9 @@ def test_a_jump_in_a_flow_is_refused_and_a_kink_is_not():
     jerk = Flow(lambda x, v, a: (v, a, np.sign(x) - x - v - 0.5 * a), start=[0, 1, 0])
     with pytest.raises(ParameterError, match="jump of 2 in the rate of field 3"):
         lyapunov_spectrum(jerk, 10**6)
+    for look in (lambda: jerk.history(3), lambda: roughness(jerk, [10])):
+        with pytest.raises(ParameterError, match="jump of 2"):
+            look()
     kinked = Flow(lambda x, v, a: (v, a, np.where(x > 0, x, -x) - 1 - v - 0.6 * a), start=[0, 0, 0])
     assert lyapunov_spectrum(kinked, 10**6).exponents.value.sum() == pytest.approx(-0.6, abs=1e-4)
 
@@ -67,11 +72,12 @@ def test_a_map_that_runs_out_of_bits():
     assert run.lyapunov.value == pytest.approx(1.5 * math.log(2), abs=0.003)
 
 
-def test_too_long_a_step_is_named_also_from_the_store():
+def test_too_long_a_step_is_refused_with_one_that_would_do_also_from_the_store():
     for _ in range(2):
-        with pytest.warns(RunWarning, match="dt = 0.01 is too long"):
-            run = simulate_lattice(van_der_pol(0.01), 10**6)
-        assert "too long" in str(run) and not run.chaotic
+        with pytest.raises(ParameterError, match="dt = 0.01 is too long") as refusal:
+            simulate_lattice(van_der_pol(0.01), 10**6)
+    better = float(re.search(r"dt = (\S+) would do", str(refusal.value))[1])
+    assert simulate_lattice(van_der_pol(better), 10**6).parameters["dt"] == better
     assert abs(simulate_lattice(van_der_pol(0.001), 10**7).lyapunov.value) < 0.01
 
 
@@ -102,7 +108,7 @@ def test_a_start_that_escapes_is_drawn_again_and_counted():
         assert run.escaped > 0 and f"{run.escaped} random starts escaped" in str(run)
     assert sum(vector_history(henon, 5, seed=seed).escaped for seed in range(20)) > 0
     assert all(np.isfinite(henon.history(5, seed=seed)[0]).all() for seed in range(20))
-    with pytest.raises(ParameterError, match="blew up"):
+    with pytest.raises(ParameterError, match="escapes"):
         lyapunov_spectrum(Map(lambda x: 5 * x * (1 - x)), 1000)
 
 
