@@ -29,7 +29,7 @@ hopping.lyapunov_spectrum({system}, 4000, count=2000, warmup=0, replicas=2, work
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20)
 """
 SPECTRA = (  # the system, steps for the release, and the target
-    ("Channel(200, 10)", 60, 10),
+    ("Channel(200, 3)", 60, 10),
     ("Box(256, 2, 0.39)", 1000, 5),
     ("lattice_example('lorenz96', n=512)", 200, 6),
 )

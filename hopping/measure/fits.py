@@ -186,7 +186,7 @@ def fit(model: Model, x: ArrayLike, y: Estimate | Iterable[Estimate], start: Arr
     >>> y = hopping.Estimate([2.0, 1.0, 0.5], 0.01)
     >>> found = hopping.fit(lambda x, a, b: a * x**-b, [1, 2, 4], y)
     >>> print(found.parameters, found.curve(8), found.dof)
-    [2.000 ± 0.010, 1.000 ± 0.011] 0.250 ± 0.005 1
+    [2.000 ± 0.010, 1.000 ± 0.012] 0.250 ± 0.006 1
     """
     from scipy.optimize import least_squares  # slow to import
 

@@ -56,13 +56,11 @@ def dying_chaos(x, y, z):
 @pytest.mark.parametrize(
     ("system", "steps", "message"),
     [
-        (lambda: Flow(cases.double_pendulum, start=[3, 3, 0, 0]), 10**6, "dt"),
-        (lambda: Flow(cases.double_pendulum, start=[3, 3, 0, 0]), 10**5, "dt"),
         (lambda: Flow(lambda x: -x * (x - 0.5) * (x - 3)), 10**5, "groups.* -7.5 to -1.5"),
         (lambda: Map(lambda x, t: cases.skew_tent(x, 0.3 - 0.2 * np.exp(-t / 3000))), 10**5, "warmup"),
         (lambda: Flow(dying_chaos, start=[1, 1, 20], spread=10), 10**6, "has not settled"),
     ],
-    ids=["energy", "energy, short", "two attractors", "transient", "chaos that dies"],
+    ids=["two attractors", "transient", "chaos that dies"],
 )
 def test_an_unsettled_run_says_so(system, steps, message):
     with pytest.warns(RunWarning, match=message):

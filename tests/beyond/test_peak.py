@@ -94,5 +94,5 @@ def test_the_surface_is_the_logarithm_of_the_momenta():
 
 
 def test_a_stirring_that_would_never_come_is_refused():
-    with pytest.raises(ParameterError, match="period"):
-        simulate_peak(Channel(64), 2e6, stir="density", period=10**6)
+    with pytest.raises(hopping.ParameterError, match="period"):
+        hopping.simulate_peak(hopping.Channel(64), 2e6, stir="density", period=10**6)

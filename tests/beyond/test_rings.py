@@ -8,6 +8,7 @@ from hopping import Estimate, HopCounts
 from hopping.beyond.peak.rings import FORMS, Moves, exponent_between, over_form
 from hopping.beyond.peak.view import power_of_profile, view_from_peak
 from hopping.beyond.surfaces.verdicts import misses, weighted_mean
+from hopping.measure.replicas import Replicas
 
 
 def ring(n, form, beta):
@@ -15,7 +16,7 @@ def ring(n, form, beta):
     hops = np.append(0, np.round(1e12 * FORMS[form](np.arange(1, n) / n, beta) / n ** (beta + 1))).astype(int)
     cases = np.zeros(len(hopping.CASES), int)
     cases[0] = 10**14
-    return Moves(HopCounts(np.array([hops, hops]), np.array([cases, cases])))
+    return Moves(HopCounts(np.array([hops, hops]), np.array([cases, cases]), Replicas(1, len(hops))))
 
 
 @pytest.mark.parametrize("form", FORMS)

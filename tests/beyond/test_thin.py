@@ -12,7 +12,7 @@ from hopping import Box, Channel, Spectrum, lyapunov_spectrum, plain
 from hopping.beyond.channel.spectrum import Exponents
 from hopping.beyond.thin import digits
 from hopping.beyond.thin.exponents import ThinExponents
-from hopping.beyond.vectors.benettin import LostToRounding, with_enough_digits
+from hopping.beyond.vectors.benettin import LostToRounding
 from hopping.disks.trajectory import Trajectory
 
 pytestmark = pytest.mark.slow
@@ -59,12 +59,12 @@ def test_doubles_that_would_spoil_the_last_exponent_are_not_used_in_silence():
 
 def test_too_few_digits_are_noticed_and_doubled():
     def run(experiment):
-        return experiment.run(Spectrum, 600, 1, 100, 2, {})
+        return experiment._run(Spectrum, 600, 1, 100, 2, {})
 
     starved = ThinExponents(Channel(8, 1e50), 5, digits=120)
     with pytest.raises(LostToRounding):
         run(starved)
-    assert with_enough_digits(starved, run).parameters["digits"] > 120
+    assert starved.refining(run).parameters["digits"] > 120
 
 
 def test_vectors_of_a_very_thin_gas_are_orthonormal_and_sit_on_pairs():

@@ -149,7 +149,7 @@ def test_a_complex_pair_has_only_a_plane(frequency):
 
 def test_every_entry_point_checks_the_step():
     for run in (partial(vector_history, samples=1000), partial(lyapunov_vectors, steps=10**4)):
-        with pytest.warns(RunWarning, match="dt = 0.1 is too long"):
+        with pytest.raises(ParameterError, match="dt = 0.1 is too long"):
             run(Flow(lorenz, dt=0.1))
 
 

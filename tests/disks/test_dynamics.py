@@ -93,7 +93,7 @@ def test_time_reversal(channel):
 def test_long_runs_conserve_and_never_overlap(channel):
     gas = Gas(channel)
     for _ in range(200):
-        x, y = gas.advance(10_000).separations.T
+        x, y = gas.advance(10_000)._gas.separations().T
         assert x.min() > 0  # the order is kept
         assert np.hypot(x, y).min() > 2 - 1e-9
     # Rounding errors of 1e-16 a collision add up at random, to about 1e-13.

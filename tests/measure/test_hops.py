@@ -5,6 +5,7 @@ from scipy.optimize import least_squares
 
 from hopping import HopCounts, ParameterError, ShortRunError, classify
 from hopping.measure.rates import fit_power_law, periodic_power_law
+from hopping.measure.replicas import Replicas
 
 EXAMPLES = [
     ({0, 1}, {0, 1}, "a", 0),
@@ -78,7 +79,7 @@ def test_sites_off_the_ring_are_refused():
 
 def test_half_ring_bin_is_not_halved_and_unclassified_is_not_staying():
     hops = np.array([[0, 10, 4, 3, 2, 10]] * 2)
-    counts = HopCounts(hops, np.array([[129, 0, 0, 0, 0, 0, 0, 50]] * 2))
+    counts = HopCounts(hops, np.array([[129, 0, 0, 0, 0, 0, 0, 50]] * 2), Replicas(1, 6))
     np.testing.assert_allclose(counts.rates().value, [10, 1, 0.3, 0.3])
     assert counts.counts == {-2: 4, -1: 20, 0: 200, 1: 20, 2: 8, 3: 6}
     assert counts.unclassified == 100
@@ -86,7 +87,7 @@ def test_half_ring_bin_is_not_halved_and_unclassified_is_not_staying():
 
 def test_no_unit_hop_is_said_and_not_divided_by():
     with pytest.raises(ShortRunError, match="length 1"):
-        HopCounts(np.zeros((2, 6), int), np.ones((2, 8), int)).rates()
+        HopCounts(np.zeros((2, 6), int), np.ones((2, 8), int), Replicas(1, 6)).rates()
 
 
 def test_fit_recovers_a_periodic_power_law():

@@ -59,7 +59,8 @@ def test_two_points_give_no_exponent_and_empty_bins_are_left_out():
 
 
 def test_where_nothing_is_classified_the_run_is_not_called_short():
-    run = hopping.simulate_disks(Channel(50, 0.01), 10**4, threshold=0.49)
+    with pytest.warns(hopping.RunWarning, match="in no bin"):
+        run = hopping.simulate_disks(Channel(50, 0.01), 10**4, threshold=0.49)
     for ask in (run.hops.rates, lambda: run.mean_impact(hopping=True)):
         with pytest.raises(ShortRunError, match="fit none of the paper's cases"):
             ask()

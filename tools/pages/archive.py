@@ -10,6 +10,7 @@ from .provenance import tracked_files
 NAME = "hopping-source.zip"
 _FOLDERS = ("benchmarks", "book", "docs", "hopping", "notebooks", "tests", "tools")
 _FILES = (
+    "CHANGELOG.md",
     "CITATION.cff",
     "LICENSE",
     "Makefile",

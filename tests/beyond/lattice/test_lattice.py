@@ -159,8 +159,8 @@ def test_no_chaos_no_law(system, exponent):
 
 
 @pytest.mark.parametrize("simulate", [simulate_lattice, lyapunov_spectrum])
-def test_blowing_up_names_the_step_and_dt(simulate):
-    with pytest.raises(ParameterError, match=r"by step \d+.* dt than 0.5"):
+def test_blowing_up_names_a_step_that_would_do(simulate):
+    with pytest.raises(ParameterError, match=r"dt = 0.5 is too long: .* would do"):
         simulate(lattice_example("lorenz96", dt=0.5), 1000)
     with pytest.raises(ParameterError, match=r"by step \d+"):
         simulate(Map(lambda x: np.log(x[0]), 4), 1000)

@@ -35,9 +35,8 @@ def test_an_orbit_that_flies_to_infinity_is_refused(steps):
     ("rule", "exact"), [(lambda x: -100 * x, -100), (lambda x, v: (v, -2500 * x - 0.2 * v), -0.1)]
 )
 def test_a_flow_finds_its_step_and_the_rest_is_in_the_error(rule, exact):
-    flow = Flow(rule)
-    found = lyapunov_spectrum(flow, 10**6)
-    assert found.parameters["dt"] == flow.dt < 0.01
+    found = lyapunov_spectrum(Flow(rule), 10**6)
+    assert found.parameters["dt"] < 0.01
     assert agrees(found.exponents, exact, sigmas=2)
     assert np.mean(found.exponents.value) == pytest.approx(exact, rel=0.01)
 
@@ -50,6 +49,8 @@ def test_a_given_step_that_is_nearly_too_long_shows_in_the_error():
 def test_a_step_that_drains_the_energy_is_shortened():
     found = lyapunov_spectrum(Flow(double_pendulum, start=[3, 3, 0, 0]), 10**6, count=1)
     assert agrees(found.exponents, 2.03) and found.exponents.error < 0.1
+    with pytest.raises(ParameterError, match="drains"):
+        lyapunov_spectrum(Flow(double_pendulum, dt=0.01, start=[3, 3, 0, 0]), 10**5)
 
 
 def test_a_random_start_that_escapes_slowly_is_drawn_again():
