@@ -63,7 +63,7 @@ def main() -> None:
 
     rows, faults = [], []
     for name, first in runs[0].items():
-        found = [run.get(name) for run in runs]
+        found: list[Any] = [run.get(name) for run in runs]
         if any(value is None for value in found):
             faults.append(f"{name} is missing under some seeds")
         elif isinstance(first, Estimate):

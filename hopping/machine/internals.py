@@ -97,7 +97,8 @@ class _Helper(CPUDispatcher):
 
     @cached_property
     def _with_wrapper(self) -> Any:
-        return numba.jit(**self.targetoptions | dict.fromkeys(NOT_FROM_PYTHON, False))(self.py_func)
+        options: Any = {**self.targetoptions, **dict.fromkeys(NOT_FROM_PYTHON, False)}
+        return numba.jit(**options)(self.py_func)
 
     def __call__(self, *arguments: Any, **options: Any) -> Any:
         return self._with_wrapper(*arguments, **options)

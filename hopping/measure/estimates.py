@@ -62,7 +62,7 @@ class Estimate(NDArrayOperatorsMixin):
         if len(given._shifts.sizes):  # noqa: SLF001
             raise ParameterError("value has errors already; join estimates by Estimate.stack, or use .value")
         if np.any(errors < 0):
-            raise ParameterError(f"error must not be negative; got {error}")
+            raise ParameterError(f"error must not be negative; got {error!r}")
         try:
             errors = np.broadcast_to(errors, given.shape)
         except ValueError:

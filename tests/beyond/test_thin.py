@@ -53,8 +53,8 @@ def test_the_whole_spectrum_is_paired_and_has_six_zeros(d):
 def test_doubles_that_would_spoil_the_last_exponent_are_not_used_in_silence():
     found = lyapunov_spectrum(Channel(8, 1e5), 1200, replicas=2)
     assert "digits" in found.parameters and abs(found.pair_sums.value).max() < 0.02 * found.exponents.value[0]
-    with pytest.warns(hopping.RunWarning, match="spoil the last exponents"):
-        lyapunov_spectrum(Channel(33, 1e3), 100, warmup=0, replicas=2)
+    with pytest.raises(hopping.ParameterError, match="minus the others"):
+        lyapunov_spectrum(Channel(33, 1e3), 10**6)
 
 
 def test_too_few_digits_are_noticed_and_doubled():

@@ -149,7 +149,7 @@ class Flow(Lattice):
         self._define(rule, n, start, spread, is_map=False, symplectic=SWITCH("symplectic", symplectic))
 
     @cached_property
-    def dt(self) -> float:  # type: ignore[override]
+    def dt(self) -> float:
         """The step. A long run may need a shorter one still, and its ``parameters`` then say so."""
         try:
             return suitable_step(self, FIRST_STEP, trial_run)
