@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..machine.distributions import exponentials
 from ..machine.jit import Record, Rows, exponent_of, inline, kernel, level_of, power_of_two, seldom, zeros
 from .events import Disk, relative_velocity
 
@@ -123,7 +124,7 @@ def random_vector(n: int, rng: np.random.Generator) -> Rows[Component]:
     for field in ("qx", "qy", "px", "py"):
         vector[field] = rng.uniform(-1, 1, n)
     # A few large components from the start keep region.py's watch list short, even with no warm-up.
-    vector["scale"] = rng.exponential(3, n)
+    vector["scale"] = 3 * exponentials(rng, n)
     return vector
 
 

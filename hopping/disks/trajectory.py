@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..machine.distributions import exponentials, normals
 from ..machine.jit import zeros
 from ..machine.queue import new_queue
 from ..measure.hops import new_tally
@@ -24,7 +25,7 @@ class Trajectory:
         self.channel, self.before = channel, sample == "before"
         n, width = channel.n, channel.width
         disks = zeros(n, events.Disk)
-        velocity = rng.standard_normal((2, n))
+        velocity = normals(rng, 2 * n).reshape(2, n)
         velocity -= velocity.mean(axis=1, keepdims=True)
         disks["vx"], disks["vy"] = velocity * math.sqrt(2 * n / np.sum(velocity**2))
         y = rng.random(n)
@@ -32,12 +33,12 @@ class Trajectory:
         disks["offset"] = offset - np.rint(offset)
         # Exponential gaps are the equilibrium ones; density waves would take N² collisions each to settle.
         contact = np.sqrt(4 - (disks["offset"] * width) ** 2)
-        shares, free_length = rng.exponential(size=n), channel.length - contact.sum()
+        shares, free_length = exponentials(rng, n), channel.length - contact.sum()
         disks["gap"] = contact + free_length * shares / shares.sum()
 
         tree, clock = new_queue(n, _EPOCH_IN_GAPS * free_length / n, events.ChannelClock)
         clock["width"], clock["per_width"] = width, 1 / width
-        clock["closest"] = math.sqrt(4 - width**2 / 4)
+        clock["closest"] = math.sqrt(4 - width * width / 4)
         watching = region.Region(zeros(1, region.Watch), zeros(n + 1, region.Entry), zeros(5))
         watching.watch["threshold"] = threshold
         self.state = loop.State(

@@ -12,7 +12,7 @@ from hopping.machine.cache import cache_folder, kernel_folder
 from hopping.machine.version import code_version
 
 from ..folders import ROOT
-from ..running.execute import fingerprint
+from ..running.jobs import fingerprint
 
 FILES = ("kernels.wasm", "kernels.json")
 
@@ -35,7 +35,7 @@ def _compile(folder: Path) -> str:
 
 def kernels_for_browser() -> Kernels:
     """From the cache of compiled kernels, if they are there."""
-    compiler = fingerprint(Path(__file__).parent.glob("*.py"), [version("numba"), version("llvmlite")])
+    compiler = fingerprint(list(Path(__file__).parent.glob("*.py")), [version("numba"), version("llvmlite")])
     with tempfile.TemporaryDirectory() as scratch:
         folder = kernel_folder(
             cache_folder() or Path(scratch), code_version("hopping.disks", "hopping.bricks"), compiler
@@ -43,8 +43,8 @@ def kernels_for_browser() -> Kernels:
         if not folder.is_dir():  # a cache that cannot be written
             folder = Path(scratch)
         checksum, files = folder / "checksum", [folder / name for name in FILES]
-        if not checksum.exists() or checksum.read_bytes() != fingerprint(files, None).encode():
+        if not checksum.exists() or checksum.read_bytes() != fingerprint(files).encode():
             if problem := _compile(folder):
                 return Kernels({}, problem)
-            checksum.write_text(fingerprint(files, None))
+            checksum.write_text(fingerprint(files))
         return Kernels({name: (folder / name).read_bytes() for name in FILES})

@@ -13,6 +13,7 @@ import numpy as np
 from hopping.bricks import drops
 from hopping.disks import Channel, events, loop
 from hopping.disks.trajectory import _EPOCH_IN_GAPS, Trajectory
+from hopping.machine import distributions
 from hopping.machine.internals import LEAN
 from hopping.machine.jit import inline
 from hopping.machine.queue import _KEY_BITS
@@ -116,11 +117,11 @@ def differences() -> list[str]:
     for column in columns.values():
         column[:] = 0
 
-    normals = rng.standard_normal(2 * channel.n)
+    normals = distributions.normals(rng, 2 * channel.n)
     heights = rng.random(channel.n)
-    shares = rng.exponential(size=channel.n)
+    shares = distributions.exponentials(rng, channel.n)
     uniforms = np.append(heights, rng.random(4 * channel.n))
-    exponentials = np.append(shares, rng.exponential(size=channel.n))
+    exponentials = np.append(shares, distributions.exponentials(rng, channel.n))
     start_gas(gas, normals, uniforms, exponentials, channel.d, channel.width, 0.2)
     start_pile(*pile, int(expected["counter"].view(np.int64)[0]))
     return [name for name in columns if not np.allclose(columns[name], expected[name], _ROUNDING, _ROUNDING)]

@@ -96,7 +96,7 @@ function updateLink() {
 function restart() {
   const [n, logd, threshold, typed] = Object.values(inputs).map((input) => Number(input.value));
   element("problem").textContent = inputs.seed.checkValidity() ? "" : SEED_RULE;
-  settings = { n, d: 10 ** logd, threshold, seed: inputs.seed.checkValidity() ? typed : settings.seed };
+  settings = { n, d: Number((10 ** logd).toPrecision(6)), threshold, seed: inputs.seed.checkValidity() ? typed : settings.seed };
   element("n-value").textContent = n;
   element("logd-value").textContent = `Dilution: d = ${plain(Number(settings.d.toPrecision(2)))}`;
   inputs.logd.setAttribute("aria-valuetext", element("logd-value").textContent);

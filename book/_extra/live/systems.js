@@ -44,7 +44,7 @@ export class Gas extends System {
 
   begin({ d, width = PAPER_WIDTH, threshold = 0.2, seed, replica = 0 }) {
     const { machine, n } = this;
-    const { uniform, gaussian } = generator(seed, n, replica);
+    const { uniform, exponential, gaussian } = generator(seed, n, replica);
     const drawn = (name, count, draw) => {
       const numbers = machine.argument("start_gas", name, count);
       numbers.as(Float64Array).set(Array.from({ length: count }, draw));
@@ -53,7 +53,7 @@ export class Gas extends System {
     machine.briefly(() => this.call("start_gas", {
       normals: drawn("normals", 2 * n, gaussian),
       uniforms: drawn("uniforms", 5 * n, uniform),
-      exponentials: drawn("exponentials", 2 * n, () => -Math.log(uniform())),
+      exponentials: drawn("exponentials", 2 * n, exponential),
       d, width, threshold,
     }));
     if (this.before) this.call("approach");
