@@ -39,6 +39,7 @@ from .disks import (
 from .measure.estimates import Estimate as Estimate
 from .measure.experiment import RunWarning as RunWarning, default_warmup as default_warmup
 from .measure.fits import Fit as Fit, fit as fit, fit_line as fit_line
+from .measure.frames import to_frame as to_frame
 from .measure.history import History as History
 from .measure.hops import CASES as CASES, classify as classify
 from .measure.rates import (

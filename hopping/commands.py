@@ -10,6 +10,7 @@ import numpy as np
 from .measure.history import History
 from .measure.rates import ShortRunError
 from .measure.results import Stretching
+from .parameters import ParameterError
 
 Args = argparse.Namespace
 Output = tuple[object, dict[str, Any]]  # the readable summary, and the JSON object
@@ -87,5 +88,10 @@ def hop_fields(hops: Any) -> dict[str, Any]:
     try:
         rates = hops.rates()
     except ShortRunError as error:
-        return fields | {"rates": None, "rates_error": None, "note": str(error)}
-    return fields | {"rates": rates.value.tolist(), "rates_error": rates.error.tolist()}
+        return fields | dict.fromkeys(("rates", "rates_error", "beta", "beta_error")) | {"note": str(error)}
+    fields |= {"rates": rates.value.tolist(), "rates_error": rates.error.tolist()}
+    try:
+        beta = hops.fit().beta
+    except (ParameterError, ShortRunError):
+        return fields | {"beta": None, "beta_error": None}
+    return fields | {"beta": beta.value, "beta_error": beta.error}

@@ -7,6 +7,7 @@ import math
 import traceback
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, Protocol, TypeVar, runtime_checkable
 
@@ -21,9 +22,10 @@ from .settling import unsettled
 
 REPLICAS = 16  # enough for a standard error good to a fifth of itself
 REPLICA_COUNT = Number(int, 2, 1e5)
-_MAX_STORED_BINS = 10**8  # replicas × n: the histograms then take under 2 GB
+_MAX_STORED_BINS = 25 * 10**6  # replicas × n: the histograms then take under 2 GB
 _LONGEST_DEFAULT_WARMUP_HOURS = 1.0
 _PACKAGE = str(Path(__file__).parent.parent)
+_effort = 1.0
 
 R = TypeVar("R", bound=Result)
 T = TypeVar("T")
@@ -51,7 +53,26 @@ def default_warmup(n: int) -> int:
     >>> hopping.default_warmup(100)
     100000
     """
-    return max(10_000, math.ceil(SIZE("n", n) ** 2.5))
+    return max(10_000, math.isqrt(SIZE("n", n) ** 5 - 1) + 1)  # n^2.5 rounded up, on any machine
+
+
+def set_effort(factor: float) -> None:
+    """Give every later run so many times its replicas, each as long as it would have been.
+
+    This is how the tools make any notebook rough and quick, or more precise at the cost of the difference.
+    """
+    global _effort
+    _effort = factor
+
+
+def with_effort(replicas: int) -> int:
+    return max(2, round(_effort * replicas))
+
+
+def refuse_too_many(replicas: int, n: int) -> None:
+    most = int(min(REPLICA_COUNT.high, _MAX_STORED_BINS // n))
+    if replicas > most:
+        raise ParameterError(f"replicas must be from 2 to {most} for n = {n}; that would take {replicas}")
 
 
 def _depth_in_package() -> int:
@@ -72,7 +93,6 @@ class Experiment:
     model: ClassVar[str]  # names the run files
     unit: ClassVar[str] = "collisions"  # what a step is called
     extras: ClassVar[tuple[str, ...]] = ("rivals",)  # parameters that are left unsaid while they are 0
-    usual_replicas: ClassVar[int] = REPLICAS  # the explorer lowers it for a first picture
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -157,41 +177,57 @@ class Experiment:
         replicas: int | None,
         execution: Execution,
     ) -> R:
-        return self.refining(
-            lambda each: Experiment._run(each, result, steps, seed, warmup, replicas, execution)
-        )
+        seed, steps = SEED("seed", seed), STEPS(self.unit, steps)
+        count = min(REPLICAS, steps) if replicas is None else REPLICA_COUNT("replicas", replicas)
+        if count > steps:
+            raise ParameterError(f"replicas must be from 2 to {self.unit} = {steps}; got {count}")
+        each, left_over = divmod(steps, count)
+        shares = ([each + 1] * left_over + [each] * (with_effort(count) - left_over))[: with_effort(count)]
+        return self.refining(lambda finer: finer.run_replicas(result, shares, seed, warmup, execution))
 
-    def _run(
+    def run_replicas(
         self,
         result: Callable[[dict[str, Any], Arrays, bool], R],
-        steps: int,
+        shares: list[int],
         seed: int,
         warmup: int | None,
-        replicas: int | None,
         execution: Execution,
+        done: Arrays | None = None,
     ) -> R:
-        n = self.parameters["n"]
-        seed, steps = SEED("seed", seed), STEPS(self.unit, steps)
-        count = min(self.usual_replicas, steps) if replicas is None else REPLICA_COUNT("replicas", replicas)
-        most = min(steps, _MAX_STORED_BINS // n)
-        if count > most:
-            raise ParameterError(
-                f"replicas must be from 2 to {most} for n = {n} and {self.unit} = {steps}; got {count}"
-            )
+        """One for each share of the steps. `done` are the arrays of the first ones, if those are at hand."""
+        n, count, steps = self.parameters["n"], len(shares), sum(shares)
+        refuse_too_many(count, n)
         rounds = rounds_needed(count, execution)
         warmup = self.bearable_warmup(rounds) if warmup is None else Number(int, 0, 1e18)("warmup", warmup)
         self.refuse_if_too_long(steps + count * warmup)
-        each, left_over = divmod(steps, count)
-        shares = [each + 1] * left_over + [each] * (count - left_over)
         with self.context():
-            arrays = execute(self, warmup, shares, seed, execution)
-        refuse_lost_energy(arrays.get("energy_drift", 0.0))
-        arrays["bias"] = self.bias(arrays, warmup)
+            measured = execute(self, warmup, shares, seed, execution, done)
+        refuse_lost_energy(measured.get("energy_drift", 0.0))
+        arrays = measured | {"bias": self.bias(measured, warmup)}
 
         parameters = self.parameters | {self.unit: steps, "warmup": warmup, "replicas": count, "seed": seed}
         found = result(parameters, arrays, warmup >= self.warmup())
         found.cautions = self.cautions(arrays, warmup)
         found.independent = not self.are_alike(arrays)
+        lasting = execution | {"executor": None}  # an executor may have ended, and cannot be pickled
+        vars(found)["_extend"] = partial(self._extend, result, shares, seed, warmup, lasting, measured)
         for caution in found.cautions:
             warnings.warn(caution, RunWarning, stacklevel=_depth_in_package())
         return found
+
+    def _extend(
+        self,
+        result: Callable[[dict[str, Any], Arrays, bool], R],
+        shares: list[int],
+        seed: int,
+        warmup: int,
+        execution: Execution,
+        done: Arrays,
+        total: int,
+        changes: Execution,
+    ) -> R:
+        total = Number(int, sum(shares), STEPS.high, why=", since it is the new total")(self.unit, total)
+        further = -((sum(shares) - total) // shares[-1])  # rounded up
+        refuse_too_many(len(shares) + further, self.parameters["n"])
+        shares = shares + [shares[-1]] * further
+        return self.run_replicas(result, shares, seed, warmup, execution | changes, done)

@@ -1,5 +1,6 @@
 """Hop histograms, the rates P(h)/P(1), and the periodic power law fitted to them."""
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -217,6 +218,11 @@ class HopRun(Result):
         """The hop histogram."""
         return HopCounts(self._arrays["hops"], self._arrays["cases"], self._replicas)
 
+    @property
+    def beta(self) -> Estimate:
+        """The paper's exponent β, from ``hops.fit()``."""
+        return self.hops.fit().beta
+
     def halves(self) -> tuple[HopCounts, HopCounts]:
         """The histograms of the first and second half of each replica, as a check of stationarity.
 
@@ -239,4 +245,7 @@ class HopRun(Result):
             shown = hops.statistic(lambda rates: rates[:_RATES_SHOWN])
         except ShortRunError as error:
             return [*rows, ("hop rates", str(error))]
-        return rows + [(f"P({h})/P(1)", rate) for h, rate in enumerate(shown) if h != 1]
+        rows += [(f"P({h})/P(1)", rate) for h, rate in enumerate(shown) if h != 1]
+        with contextlib.suppress(ParameterError, ShortRunError):  # a small ring or a short run has no fit
+            rows.append(("exponent β", self.beta))
+        return rows

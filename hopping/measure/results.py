@@ -1,12 +1,14 @@
 """What a run gives back: its replicas' arrays, read as estimates."""
 
 import math
+import sys
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Self, Unpack
 
 import numpy as np
 
 from ..parameters import ParameterError
+from ..runs.execute import Execution
 from ..runs.replica import Arrays
 from .estimates import Estimate
 from .history import History, block_stretch, shared_error, unresolved_error
@@ -20,6 +22,7 @@ class Result:
     """Prints as a small table, in a terminal and in Jupyter."""
 
     _title = ""
+    _extend: Callable[[int, Execution], Any]  # set by the experiment that made it
 
     def __init__(self, parameters: dict[str, Any], arrays: dict[str, np.ndarray], stationary: bool) -> None:
         self._parameters = parameters
@@ -38,6 +41,23 @@ class Result:
     def parameters(self) -> dict[str, Any]:
         """Everything that fixes the result, the seed included."""
         return self._parameters.copy()
+
+    def extend(self, total: int, **execution: Unpack[Execution]) -> Self:
+        """Take the run further, by adding replicas of the same length. Only those are computed.
+
+        Parameters
+        ----------
+        total : int
+            The collisions, drops or steps that it is to have in all. It is rounded up to whole replicas.
+        **execution : Execution
+            Where to run. By default as before, but for an ``executor``, which must be given again.
+
+        Returns
+        -------
+        Self
+            A new result, equal to that of asking for all its replicas at once.
+        """
+        return self._extend(total, execution)
 
     def _jackknife(self, statistic: Callable[..., Any], *samples: np.ndarray) -> Estimate:
         found = self._replicas.jackknife(statistic, *samples)
@@ -67,6 +87,11 @@ class Result:
 
     def __repr__(self) -> str:
         return repr(self._table())
+
+    def __str__(self) -> str:
+        """A pipe on Windows has no Greek letters, so those that it lacks are given by their codes."""
+        encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+        return repr(self).encode(encoding, "backslashreplace").decode(encoding)
 
     def _repr_html_(self) -> str:
         return self._table().html()

@@ -56,18 +56,6 @@ class Spectrum(Timed):
         """The same per step or collision: for a gas, τλ. It is not the growth of a pile, ΣK per drop."""
         return self._exponents(per="steps")
 
-    def halves(self) -> tuple[Estimate, Estimate]:
-        """The exponents from the first half of every replica, and from the second.
-
-        Returns
-        -------
-        early : Estimate
-            With shape ``(count,)``.
-        late : Estimate
-            The same.
-        """
-        return self.history.halves()
-
     @property
     def entropy(self) -> Estimate:
         """The sum of the positive exponents found: the Kolmogorov–Sinai entropy, if that is all of them."""

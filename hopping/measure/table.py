@@ -4,9 +4,15 @@ import html
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+_TYPED_DIGITS = 7
+
 
 def cell_text(value: object) -> str:
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
+    """A float that was typed, as 2.000002 was, keeps its digits. One that was computed gets four."""
+    if not isinstance(value, float):
+        return str(value)
+    is_typed = float(f"{value:.{_TYPED_DIGITS}g}") == value
+    return f"{value:.{_TYPED_DIGITS if is_typed else 4}g}"
 
 
 @dataclass(frozen=True, repr=False)

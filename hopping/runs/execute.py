@@ -7,7 +7,15 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor, as_completed
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    wait,
+    BrokenExecutor,
+    CancelledError,
+    Future,
+    ThreadPoolExecutor,
+    as_completed,
+)
 from pathlib import Path
 from typing import Any, TypedDict
 
@@ -19,7 +27,7 @@ from .replica import Arrays, Replica, Task, compute, task_version
 from .store import Store, StoreWarning
 
 Finished = Generator[tuple[Replica, Arrays], None, None]
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS, _SECONDS_BETWEEN_LOOKS = 10, 10
 
 
 class Execution(TypedDict, total=False):
@@ -107,14 +115,27 @@ def _on_threads(replicas: list[Replica], workers: int, tick: Callable[[int], Non
         pool.shutdown(wait=False, cancel_futures=True)
 
 
+def _as_they_finish(futures: list[Future[Any]], client: Any) -> Finished:
+    """Dask waits for workers for ever, so say when it has none."""
+    waiting, had_workers = set(futures), True
+    while waiting:
+        finished, waiting = wait(waiting, _SECONDS_BETWEEN_LOOKS, FIRST_COMPLETED)
+        yield from (future.result() for future in finished)
+        has_workers = bool(finished or not client or client.nthreads())
+        if had_workers and not has_workers:
+            warnings.warn("the scheduler has no workers; waiting for one", StoreWarning, stacklevel=1)
+        had_workers = has_workers
+
+
 def _on_executor(replicas: list[Replica], executor: Any, tick: Callable[[int], None]) -> Finished:
     futures: list[Future[Any]] = []
     if hasattr(executor, "imap_unordered"):
         finished = executor.imap_unordered(compute, replicas)
     elif hasattr(executor, "submit"):
-        executor = executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
+        client = executor if hasattr(executor, "get_executor") else None  # of Dask
+        executor = client.get_executor(pure=False) if client else executor
         futures = [executor.submit(compute, replica) for replica in replicas]
-        finished = (future.result() for future in as_completed(futures))
+        finished = _as_they_finish(futures, client)
     else:
         kinds = "a concurrent.futures.Executor, a multiprocessing.Pool or a Dask Client"
         raise ParameterError(f"executor must be {kinds}; got {executor!r}")
@@ -149,8 +170,10 @@ def _on_dask(replicas: list[Replica], address: str, tick: Callable[[int], None])
         yield from _on_executor(replicas, client, tick)
 
 
-def _computed(replicas: list[Replica], workers: int, options: Execution) -> Finished:
+def _computed(replicas: list[Replica], reused: int, workers: int, options: Execution) -> Finished:
     label = f"{replicas[0].task.model.replace('_', ' ')}, N = {replicas[0].task.parameters['n']}"
+    if reused:
+        label += f", {reused} replicas reused"
     with _progress(options.get("progress"), label, sum(r.warmup + r.steps for r in replicas)) as tick:
         if options.get("executor") is not None:
             yield from _on_executor(replicas, options["executor"], tick)
@@ -160,8 +183,13 @@ def _computed(replicas: list[Replica], workers: int, options: Execution) -> Fini
             yield from _on_threads(replicas, workers, tick)
 
 
-def execute(task: Task, warmup: int, shares: list[int], seed: int, options: Execution) -> Arrays:
-    """Load or compute a replica for each share of the steps. Their arrays are stacked along axis 0."""
+def execute(
+    task: Task, warmup: int, shares: list[int], seed: int, options: Execution, done: Arrays | None = None
+) -> Arrays:
+    """Load or compute a replica for each share of the steps. Their arrays are stacked along axis 0.
+
+    `done` are such arrays of the first replicas, if those are at hand.
+    """
     code = task_version(task)
     replicas = [Replica(task, warmup, steps, seed, index, code) for index, steps in enumerate(shares)]
     for name in options.keys() - Execution.__annotations__.keys():
@@ -169,9 +197,13 @@ def execute(task: Task, warmup: int, shares: list[int], seed: int, options: Exec
         raise unknown("argument", name, known)
     workers, store = worker_count(options), _store(options.get("store", True))
     with store.claim(replicas[0]) if store else contextlib.nullcontext():
-        results = {r.index: arrays for r in replicas if store and (arrays := store.load(r)) is not None}
+        rows = zip(*(done or {}).values(), strict=True)
+        results = {index: dict(zip(done or {}, row, strict=True)) for index, row in enumerate(rows)}
+        for replica in replicas[len(results) :]:
+            if store and (arrays := store.load(replica)) is not None:
+                results[replica.index] = arrays
         if missing := [replica for replica in replicas if replica.index not in results]:
-            with contextlib.closing(_computed(missing, workers, options)) as finished:
+            with contextlib.closing(_computed(missing, len(results), workers, options)) as finished:
                 for replica, arrays in finished:
                     results[replica.index] = arrays
                     if replica.libraries != missing[0].libraries:

@@ -18,7 +18,7 @@ FORMAT = 1
 
 
 class StoreWarning(UserWarning):
-    """A run file could not be read or written. The result is not affected."""
+    """A run file could not be read or written, or a run waits for workers. The result is not affected."""
 
 
 def load_replica(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
