@@ -1,12 +1,14 @@
 """The house style, and the plots that several notebooks share."""
 
 import functools
-from importlib import import_module
-from importlib.util import find_spec
+import io
+import os
+from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib import rc_params_from_file
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
@@ -15,6 +17,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from .measure.estimates import Estimate
 from .measure.rates import HopCounts
+from .measure.results import Stretching
+from .parameters import Number, ParameterError
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Markers repeat the distinction.
 BLUE, ORANGE, GREEN, PINK, SKY, AMBER = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00"
@@ -23,6 +27,8 @@ INK, PAPER, GREY = "#1a1a1a", "#ffffff", "#8a8f98"
 DARK_THEME = {INK: "#e3e6ea", PAPER: "#14181e", BLUE: "#3d9be0"}  # substituted into the SVG
 GAMMA_COLOURS = LinearSegmentedColormap.from_list("gamma", plt.get_cmap("cividis")(np.linspace(0.08, 1, 16)))
 
+_DOTS_PER_INCH = 200
+_TRUETYPE = 42  # matplotlib's name for it; journals refuse the Type 3 fonts that it embeds by default
 _WIDTH_INCHES = 5.2  # 11-point text is still 10 pixels tall on a phone
 _SIZES: Any = {"font.size": 11, "axes.titlesize": 11, "legend.fontsize": 10}
 _STYLE: Any = {
@@ -38,13 +44,25 @@ _STYLE: Any = {
     "svg.hashsalt": "hopping",
     **dict.fromkeys(("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color"), INK),
 }
-_BEYOND = ("history", "label_points", "rows")
+_users_style: Any = {}
 
 
-def __getattr__(name: str) -> Any:
-    if name in _BEYOND and find_spec("hopping.beyond"):
-        return getattr(import_module("hopping.beyond.plotting"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+def use_style(style: str | os.PathLike[str]) -> None:
+    """Let a matplotlib style win over the house style, in all later figures.
+
+    Its ``figure.figsize`` sets the width, and each figure keeps its own shape.
+
+    Parameters
+    ----------
+    style : str or path-like
+        A style's file, or the name of one of matplotlib's.
+    """
+    try:
+        settings = plt.style.library.get(str(style)) or rc_params_from_file(Path(style), True, False)
+    except (OSError, ValueError, KeyError) as error:
+        raise ParameterError(f"style must be a matplotlib style's name or file: {error}") from None
+    plt.style.use(settings)
+    _users_style.update(settings)
 
 
 def _in_style(function: Any) -> Any:
@@ -53,7 +71,7 @@ def _in_style(function: Any) -> Any:
     @functools.wraps(function)
     def styled(*arguments: Any, **options: Any) -> Any:
         users_own = plt.rcParams["font.size"] != plt.rcParamsDefault["font.size"]
-        with plt.rc_context(_STYLE if users_own else _STYLE | _SIZES):
+        with plt.rc_context((_STYLE if users_own else _STYLE | _SIZES) | _users_style):
             return function(*arguments, **options)
 
     return styled
@@ -100,8 +118,31 @@ def figure(rows: int = 1, columns: int = 1, height: float = 3.7, **options: Any)
     axes = dict(options.pop("subplot_kw", None) or {})
     if not axes.keys() & {"projection", "polar"}:
         axes.setdefault("axes_class", _HouseAxes)
-    options.setdefault("figsize", (_WIDTH_INCHES, height))
+    width, _ = _users_style.get("figure.figsize", (_WIDTH_INCHES, None))
+    options.setdefault("figsize", (width, height * width / _WIDTH_INCHES))
     return plt.subplots(rows, columns, FigureClass=_HouseFigure, subplot_kw=axes, **options)
+
+
+def rendered(fig: Any, form: str) -> bytes:
+    """A figure as a file, with no date in it. A PDF has TrueType fonts, and an SVG no background.
+
+    Parameters
+    ----------
+    fig : matplotlib.figure.Figure
+        The figure.
+    form : {"png", "pdf", "svg"}
+        The format.
+
+    Returns
+    -------
+    bytes
+        The file's contents.
+    """
+    buffer = io.BytesIO()
+    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(form)
+    with plt.rc_context({"pdf.fonttype": _TRUETYPE}):
+        fig.savefig(buffer, format=form, dpi=_DOTS_PER_INCH, transparent=form == "svg", metadata=undated)
+    return buffer.getvalue()
 
 
 def colour(series: int) -> str:
@@ -348,3 +389,70 @@ def brick(ax: Any, site: int, top: float, n: int, fill: str, mortar: float = 1) 
     for left in (site, -1) if site == n - 1 else (site,):
         style: Any = {"facecolor": fill, "edgecolor": PAPER, "linewidth": mortar}
         ax.add_patch(Rectangle((left + 0.5, top - 1), 2, 1, **style))
+
+
+def rows(ax: Any, names: list[str], fresh: Estimate, recorded: Estimate | None = None) -> None:
+    """Draw one estimate in each named row, from the top down, and any recorded ones just below.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    names : list of str
+        The rows.
+    fresh : Estimate
+        One for each, from this build.
+    recorded : Estimate, optional
+        One for each, from the record of a long run.
+    """
+    places, shift = np.arange(len(names)), 0 if recorded is None else 0.17
+    ax.errorbar(fresh.value, places - shift, xerr=fresh.error, fmt="o", mfc="none", lw=1, label="this build")
+    if recorded is not None:
+        ax.errorbar(recorded.value, places + shift, xerr=recorded.error, fmt="^", lw=1, label="recorded")
+    ax.set_yticks(places, names)
+    ax.set_ylim(len(names) - 0.4, -0.6)
+
+
+def history(run: Stretching, exponent: int = 1) -> tuple[Any, Any]:
+    """Draw how one Lyapunov exponent of a run came about, to see whether the run has settled.
+
+    Above is the running estimate with its error, among each replica's own. Below are the finite-time
+    exponents of the blocks. In a settled run the replicas close in, and the blocks have no trend.
+
+    Parameters
+    ----------
+    run : DiskRun, BoxRun, LatticeRun, Spectrum or Vectors
+        Any result that has a ``history``.
+    exponent : int
+        Which of its exponents, counted from 1.
+
+    Returns
+    -------
+    figure : matplotlib.figure.Figure
+        The figure, in the house style.
+    axes : ndarray
+        Its upper and lower axes.
+    """
+    if not isinstance(run, Stretching):
+        raise ParameterError(f"run must be a result with Lyapunov exponents; got a {type(run).__name__}")
+    past = run.history
+    number = Number(int, 1, past.replicas.shape[1])("exponent", exponent)
+    running, blocks = past.running[:, number - 1], past.blocks[..., number - 1]
+    ends = np.cumsum(past.durations, axis=1)
+    with np.errstate(invalid="ignore"):  # a very short run has empty blocks
+        own = np.nancumsum(blocks * past.durations, axis=1) / ends
+        low, high = running.value - running.error, running.value + running.error
+
+    fig, axes = figure(2, height=5.2, sharex=True)
+    above, below = axes
+    lines = above.plot(ends.T, own.T, color=GREY, lw=0.6)
+    lines[0].set_label("each replica")
+    above.fill_between(past.times, low, high, color=BLUE, alpha=0.3, lw=0)
+    above.plot(past.times, running.value, color=BLUE, label="all, with the error")
+    above.set(ylabel="running estimate")
+    above.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
+    below.plot(ends.T, blocks.T, ".", color=GREY, ms=2)
+    below.plot(past.times, blocks.mean(axis=0), color=BLUE)
+    below.set(xlabel="time since the warm-up", ylabel="in each block", xlim=0)
+    fig.supylabel(f"exponent {number}", fontsize=11)
+    return fig, axes

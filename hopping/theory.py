@@ -16,12 +16,6 @@ if TYPE_CHECKING:
 DISTANCE, LONGEST, DELTA_K = Number(int, 2, 500), Number(int, 2, 1e7), Number(float, 1e-3, 1e3)
 
 
-def __getattr__(name: str) -> "sympy.Expr":
-    if name != "UPSILON":  # the polynomials' symbol, made on demand so that sympy loads late
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return omega(3) - 1
-
-
 def omega(h: int) -> "sympy.Expr":
     """The polynomial Ω(h) in Υ, derived by carrying out the paper's h − 1 nested sums.
 

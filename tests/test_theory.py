@@ -5,7 +5,8 @@ import pytest
 import sympy
 
 import hopping
-from hopping.theory import UPSILON as U
+
+U = hopping.omega(3) - 1
 
 PAPER = {
     2: 1,

@@ -26,6 +26,5 @@ q18: {disks: 12, sweeps: 100, box_samples: 2}
 q19: {disks: 24, sweeps: 500}
 q20: {disks: 60, sweeps: 100, channel_disks: 16}
 q21: {rings: [8], box_disks: 8, sweeps: 1000, random_sites: [8, 16]}
-grid: {each: 1e5}
 plain: {each: 4000, bricks: 4000}
 q22: {sequences: 1, stretches: 2, disks: 4, thinness: [1e6, 1e25], sweeps: 40, bend_disks: 8, bend_thinness: [1e2, 1e4], bend_sweeps: 20}

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..measure.results import energy_drift, refuse_lost_energy
 from ..parameters import ParameterError
-from ..runs.replica import Step
 from .geometry import Geometry
 from .trajectory import Trajectory
 
@@ -39,13 +38,6 @@ class Channel(Geometry):
     def spectrum_experiment(self, count: int) -> Any:
         # Loaded on demand, since the paper has only the first exponent and the last.
         return import_module("hopping.beyond.channel.spectrum").Exponents(checked(self), count)
-
-    # These two are released names. The package has no use for them.
-    def team_size(self) -> int:
-        return 1
-
-    def team(self, surfaces: list[Trajectory]) -> Step:
-        return lambda count: [surface.advance(count) for surface in surfaces]
 
 
 @cache

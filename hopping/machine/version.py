@@ -6,11 +6,13 @@ docstrings and layout are left out, so rewording throws nothing away.
 
 import ast
 import hashlib
+import threading
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent.parent
+_PARSING = threading.Lock()  # in some releases of Python 3.11, threads that parse at once crash
 
 
 def _is_docstring(node: object) -> bool:
@@ -51,8 +53,15 @@ def _imported(tree: ast.Module, file: Path) -> Iterator[Path | None]:
 @cache
 def _read(file: Path) -> tuple[str, set[Path | None]]:
     """Its digest, and the files that it imports."""
-    tree = ast.parse(file.read_bytes(), file)
+    with _PARSING:
+        tree = ast.parse(file.read_bytes(), file)
     return digest(tree.body), set(_imported(tree, file))
+
+
+def package_version() -> str:
+    """Of every module, as the files stand now."""
+    trees = (ast.parse(file.read_bytes(), file) for file in sorted(_PACKAGE.rglob("*.py")))
+    return digest([statement for tree in trees for statement in tree.body])
 
 
 @cache

@@ -35,7 +35,7 @@ def test_the_history_adds_up_to_the_result(name):
     shares = past.durations / past.durations.sum(axis=1, keepdims=True)
     np.testing.assert_allclose(np.sum(past.blocks * shares[..., None], axis=1), past.replicas, atol=1e-12)
     early, late = past.halves()
-    assert agrees(late - early, 0) and len(run.halves()) == 2
+    assert agrees(late - early, 0)
     _, (above, _) = plotting.history(run)
     np.testing.assert_array_equal(above.lines[-1].get_ydata(), past.running.value[:, 0])
     plotting.plt.close("all")

@@ -65,7 +65,7 @@ def test_a_run_measures_its_own_rounding():
 
 def test_doubles_notice_noise_in_the_shortest_run_too():
     with pytest.raises(ParameterError, match="rounding"):
-        Exponents(Channel(5, 1e20), 20)._run(Spectrum, 2, 1, 0, None, {})
+        Exponents(Channel(5, 1e20), 20).run_replicas(Spectrum, [1, 1], 1, 0, {})
 
 
 def test_a_count_gives_the_first_exponents():

@@ -59,7 +59,7 @@ def test_doubles_that_would_spoil_the_last_exponent_are_not_used_in_silence():
 
 def test_too_few_digits_are_noticed_and_doubled():
     def run(experiment):
-        return experiment._run(Spectrum, 600, 1, 100, 2, {})
+        return experiment.run_replicas(Spectrum, [300, 300], 1, 100, {})
 
     starved = ThinExponents(Channel(8, 1e50), 5, digits=120)
     with pytest.raises(LostToRounding):

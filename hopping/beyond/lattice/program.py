@@ -3,12 +3,11 @@
 from typing import NamedTuple
 
 from .slopes import slopes
-from .tape import CONDITIONS, LOGIC, Node
+from .tape import MOST_OPERATIONS, too_many_operations, CONDITIONS, LOGIC, Node
 from .term import refuse
 from .trace import Traced
 
 _SIGNATURE = "def stage(source, base, target, extra, steps, first, end, size, row, count):"
-_MOST_OPERATIONS = 5000  # they compile in about half a minute, which nothing can interrupt
 _CODE = {
     "add": "{} + {}",
     "subtract": "{} - {}",
@@ -122,11 +121,8 @@ class _Writer:
 
 def write_program(traced: Traced, is_map: bool, dim: int) -> Program:
     writer, tape = _Writer(traced, is_map), traced.tape
-    if len(writer.numbers) > _MOST_OPERATIONS:
-        refuse(
-            f"takes {len(writer.numbers):,} operations with its derivatives, and at most "
-            f"{_MOST_OPERATIONS:,} are compiled; write a repeated step once, as the rule itself"
-        )
+    if len(writer.numbers) > MOST_OPERATIONS:
+        raise too_many_operations(f"{len(writer.numbers):,}")
     nodes = [tape.nodes[place] for place in tape.needed(*traced.values)]
     reaches = [abs(k) for node in nodes if node.name in ("field", "noise") for k in node.offset]
     return Program(

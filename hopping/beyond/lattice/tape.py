@@ -7,7 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...measure.derivatives import DERIVATIVES
+from ...parameters import ParameterError
 
+MOST_OPERATIONS = 5000  # they compile in about half a minute, which nothing can interrupt
+_LONGEST_TAPE = 4 * MOST_OPERATIONS  # some of a tape's operations are not needed, and are never compiled
 LEAVES = {"number", "field", "noise", "array", "time"}
 CONDITIONS = {
     "greater": ">",
@@ -75,6 +78,13 @@ def evaluate(nodes: Iterable[Node], leaves: Mapping[Node, ArrayLike]) -> list[np
     return values
 
 
+def too_many_operations(count: str) -> ParameterError:
+    return ParameterError(
+        f"rule takes {count} operations with its derivatives, and at most {MOST_OPERATIONS:,} are compiled; "
+        "write a repeated step once, as the rule itself"
+    )
+
+
 class Tape:
     def __init__(self) -> None:
         self.nodes: list[Node] = []
@@ -93,6 +103,8 @@ class Tape:
                 arguments = arguments[::-1]
         node = Node(name, arguments)
         if node not in self._places:
+            if len(self.nodes) > _LONGEST_TAPE:
+                raise too_many_operations(f"over {_LONGEST_TAPE:,}")
             self._places[node] = len(self.nodes)
             self.nodes.append(node)
         return self._places[node]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...bricks import Heap
 from ...measure.estimates import Estimate
-from ...measure.experiment import REPLICA_COUNT, REPLICAS, Experiment
+from ...measure.experiment import REPLICA_COUNT, REPLICAS, Experiment, with_effort
 from ...measure.replicas import Replicas
 from ...parameters import SEED, SIZE, ListOf, Number, ParameterError, check_fields
 from ...runs.execute import Execution, execute
@@ -99,7 +99,7 @@ def roughness(
     checked = ListOf(Number(int, 1, 1e15))("times", times)
     if checked != sorted(checked):
         raise ParameterError(f"times must increase; got {times}")
-    shares = [checked[-1]] * REPLICA_COUNT("replicas", replicas)
+    shares = [checked[-1]] * with_effort(REPLICA_COUNT("replicas", replicas))
     experiment, seed = _Roughness(surface, checked), SEED("seed", seed)
     arrays = execute(experiment, 0, shares, seed, execution)
     return Replicas(seed, experiment.parameters["n"]).jackknife(statistic or np.asarray, arrays["variance"])

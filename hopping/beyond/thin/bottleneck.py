@@ -11,6 +11,7 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
+MOST_COLLISIONS = 10_000  # a chain then takes many seconds, and the time grows faster than their number
 _ON_A_DISK, _ACROSS = 4, 3
 _SOURCE, _SINK = 0, 1
 

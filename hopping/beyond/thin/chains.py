@@ -21,7 +21,7 @@ from ...runs.execute import Execution
 from ...runs.replica import Arrays, Schedule
 from ..docstrings import shared_arguments
 from ..surfaces.roughness import HasSurface, Ring, Surface
-from .bottleneck import NarrowNetwork
+from .bottleneck import MOST_COLLISIONS, NarrowNetwork
 
 _MOST_COLLISIONS = 3 * 10**6  # of a replica, whose graph then takes about 1 GB
 _WARMUP_FOR_EACH = 200  # collisions of a particle; only the gas must settle, since there is no vector
@@ -134,7 +134,7 @@ def chain_cover(
         Whether a pair that collides again, before either has met another, counts again.
     bottlenecks : bool
         Whether at most four chains may share a disk, and three cross a collision. That is the sharper bound
-        for disks, and is far slower to find.
+        for disks, and is far slower to find: it takes up to 10,000 collisions.
 
     Returns
     -------
@@ -150,7 +150,10 @@ def chain_cover(
     collisions = _checked_pairs(pairs)
     if not SWITCH("repeats", repeats):
         collisions = _without_repeats(collisions)
-    network = NarrowNetwork(collisions) if SWITCH("bottlenecks", bottlenecks) else _Network(collisions)
+    is_narrow = SWITCH("bottlenecks", bottlenecks)
+    if is_narrow and len(collisions) > MOST_COLLISIONS:
+        raise ParameterError(f"pairs must have at most {MOST_COLLISIONS:,} rows with bottlenecks=True")
+    network = NarrowNetwork(collisions) if is_narrow else _Network(collisions)
     for chain in range(len(gains)):
         gains[chain] = network.add_chain()
         if not gains[chain]:
