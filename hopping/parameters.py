@@ -73,6 +73,15 @@ class Choice(Rule[T]):
 
 
 @dataclass(frozen=True)
+class Text(Rule[str]):
+    def describe(self) -> str:
+        return "a text"
+
+    def read(self, value: Any) -> str | None:
+        return str(value) if isinstance(value, str | numbers.Real) else None
+
+
+@dataclass(frozen=True)
 class ListOf(Rule[list[T]]):
     item: Rule[T]
     distinct: bool = True

@@ -1,15 +1,14 @@
 """How a notebook shows its results, and hands them to the book.
 
-Everything is displayed in the notebook. It is also written to the folder $HOPPING_OUTPUT, if that is
-set, as it is by `make book` and `make figure`. Figures go there as PNG, and in the $HOPPING_FORMATS.
+Everything is displayed in the notebook. Under `make book` and `make figure` it also goes to the folder
+$HOPPING_OUTPUT: each call adds a line to its log, and a figure is kept as PNG and in the $HOPPING_FORMATS.
 """
 
 import ast
 import contextlib
-import csv
+import hashlib
 import io
 import json
-import math
 import os
 import re
 import textwrap
@@ -19,50 +18,45 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .measure.estimates import Estimate
-from .measure.table import Table, cell_text
-from .parameters import SWITCH, ListOf, Number, ParameterError, Rule
+from .kinds import declared
+from .measure.estimates import Estimate, as_estimate
+from .measure.rates import ShortRunError
+from .measure.results import Result, replicas_of
+from .measure.table import Table
+from .parameters import Number, ParameterError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from PIL.Image import Image as Picture
 
-    from .measure.results import Result
-
+LOG = "report.jsonl"
 _NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
-_RULES: dict[str, Rule[Any]] = {
-    "int": Number(int, -math.inf, math.inf),
-    "float": Number(float, -math.inf, math.inf),
-    "bool": SWITCH,
-}
-_DOTS_PER_INCH, _PIXELS_SHOWN = 200, 560
+_PIXELS_SHOWN = 560
 _LETTERS_IN_A_NOTE = 76  # of a line, across a figure
 
 
-def rule_for(annotation: str) -> Rule[Any] | None:
-    """How to read a parameter of this type from text, or None if it is taken as it comes."""
-    listed = re.fullmatch(r"list\[(.*)\]", annotation)
-    if listed:
-        item = rule_for(listed[1])
-        return ListOf(item, distinct=False) if item else None
-    return _RULES.get(annotation)
+def hand_over(kind: str, **entry: Any) -> None:
+    if folder := os.environ.get("HOPPING_OUTPUT"):
+        with Path(folder, LOG).open("a", encoding="utf-8") as log:
+            print(json.dumps({"kind": kind, **entry}, default=str), file=log)
 
 
-def _declared(namespace: dict[str, Any]) -> dict[str, str]:
-    """The annotated names of the cells that have run, with their types as written."""
-    types = {}
-    for name, kind in namespace.get("__annotations__", {}).items():
-        types[name] = kind.__name__ if isinstance(kind, type) else str(kind)
-    for cell in namespace.get("In", ()):  # IPython's history; newer Pythons keep no __annotations__
+def _write(name: str, content: bytes) -> None:
+    if folder := os.environ.get("HOPPING_OUTPUT"):
+        Path(folder, name).write_bytes(content)
+
+
+def _annotated(cells: Iterable[str]) -> dict[str, ast.AnnAssign]:
+    found = {}
+    for cell in cells:
         with contextlib.suppress(SyntaxError):
-            for node in ast.parse(cell).body:
-                if isinstance(node, ast.AnnAssign):
-                    types[ast.unparse(node.target)] = ast.unparse(node.annotation)
-    return {name: kind for name, kind in types.items() if name in namespace}
+            statements = ast.parse(cell).body
+            found |= {ast.unparse(x.target): x for x in statements if isinstance(x, ast.AnnAssign)}
+    return found
 
 
 def _neighbour(notebook: str) -> Path:
-    for folder in (Path(), Path("notebooks"), _NOTEBOOKS):
+    for folder in (Path(), _NOTEBOOKS):
         if (folder / f"{notebook}.ipynb").exists():
             return folder / f"{notebook}.ipynb"
     raise ParameterError(f"this notebook needs {notebook}.ipynb beside it")
@@ -84,20 +78,16 @@ class Report:
     ----------
     namespace : dict
         The notebook's ``globals()``.
-    parameters : str, optional
-        The names to convert, separated by spaces. By default all that are annotated.
     """
 
-    def __init__(self, namespace: dict[str, Any], parameters: str | None = None) -> None:
-        for name, kind in _declared(namespace).items():
-            rule = rule_for(kind)
-            if rule and (parameters is None or name in parameters.split()):
-                namespace[name] = rule(name, namespace[name])
-        folder = os.environ.get("HOPPING_OUTPUT")
+    def __init__(self, namespace: dict[str, Any]) -> None:
+        for name, statement in _annotated(namespace.get("In", ())).items():  # the cells that have run
+            if name in namespace and (kind := declared(statement, namespace)):
+                namespace[name] = kind.read(name, namespace[name])
         self._namespace = namespace
-        self._folder = Path(folder) if folder else None
-        self._contents: dict[str, dict[str, Any]] = {"figures": {}, "tables": {}, "values": {}}
-        self._rows: list[dict[str, Any]] = []
+        self._kinds: dict[str, str] = dict.fromkeys(
+            ("data", "macros"), "file"
+        )  # of the results so far, by name
         self._notes: list[str] = []
         self._unmeasured: dict[str, list[str]] = {}  # by the reason
         self._main_result: list[object] = []
@@ -105,8 +95,8 @@ class Report:
     def limit(self, name: str, low: float, high: float = 1e15, why: str = "") -> None:
         """Refuse a parameter, or an entry of a list, that is out of a range.
 
-        The build tries this and :meth:`require` before it runs any notebook, if they are in the Report's
-        cell.
+        The build tries this and :meth:`require` before it runs any notebook, if their cell has the tag
+        ``limits``.
 
         Parameters
         ----------
@@ -142,12 +132,12 @@ class Report:
         Parameters
         ----------
         text : str
-            A sentence or two.
+            A sentence or two, as plain text.
         """
         self._notes.append(text)
 
-    def heed(self, *runs: "Result") -> None:
-        """Write on the next figure or table if a run's own checks found something amiss.
+    def heed(self, *runs: Result) -> None:
+        """Write any warnings of these runs on the next figure or table. ``make verify`` compares their counts.
 
         Parameters
         ----------
@@ -158,6 +148,7 @@ class Report:
             self.note(f"Caution: {caution.partition(';')[0]}.")
         if any(run.hops.n < 4 for run in runs if hasattr(run, "hops")):
             self.note("A ring of three has no hop longer than 1.")
+        hand_over("counts", digests=list(map(_digest_of_counts, runs)))
 
     @contextlib.contextmanager
     def trying(self, what: str) -> Iterator[None]:
@@ -173,8 +164,6 @@ class Report:
         None
             Nothing.
         """
-        from .measure.rates import ShortRunError  # which needs numba
-
         try:
             with np.errstate(divide="raise", invalid="raise"):
                 yield
@@ -188,7 +177,7 @@ class Report:
         notes += self._notes
         self._notes, self._unmeasured = [], {}
         if notes:
-            self._hand_over("notes", {result: notes})
+            hand_over("notes", name=result, notes=notes)
         return notes
 
     def published(self, notebook: str) -> dict[str, float]:
@@ -228,13 +217,14 @@ class Report:
         dict
             Its variables, by name.
         """
+        import nbformat
         from IPython.core.inputtransformer2 import TransformerManager
 
         names: dict[str, Any] = {"get_ipython": self._namespace.get("get_ipython")}
-        for cell in json.loads(_neighbour(notebook).read_bytes())["cells"]:
-            if cell["cell_type"] == "code":
-                exec(TransformerManager().transform_cell("".join(cell["source"])), names)
-            tags = cell["metadata"].get("tags", ())
+        for cell in nbformat.reads(_neighbour(notebook).read_bytes(), 4).cells:
+            if cell.cell_type == "code":
+                exec(TransformerManager().transform_cell(cell.source), names)
+            tags = cell.metadata.get("tags", ())
             if "parameters" in tags or "injected-parameters" in tags:
                 names |= parameters
             if "runs" in tags:
@@ -244,7 +234,8 @@ class Report:
     def recorded(self) -> dict[str, dict[str, Any]]:
         """The data of this notebook's long run, to draw beside its fresh ones.
 
-        ``PROFILE=deep`` writes that record. Other builds hand it over, unless a parameter was changed.
+        ``PROFILE=deep`` writes that record, if the notebook's metadata ask for one. Other builds hand it
+        over, unless a parameter or the measurement was changed.
 
         Returns
         -------
@@ -265,8 +256,7 @@ class Report:
         **data : object
             Anything that JSON can hold, and arrays.
         """
-        text = json.dumps(data, default=np.ndarray.tolist, separators=(",", ":"))
-        self._write("widget.json", text.encode())
+        _write("widget.json", json.dumps(data, default=np.ndarray.tolist, separators=(",", ":")).encode())
 
     def _show(self, result: object) -> None:
         _display(result)
@@ -274,16 +264,15 @@ class Report:
 
     def show(self) -> None:
         """Show the first figure or table once more, so that Run All ends on it. A build does without."""
-        if not self._folder:
+        if not os.environ.get("HOPPING_OUTPUT"):
             _display(*self._main_result)
 
-    def _write(self, name: str, content: bytes) -> None:
-        if self._folder:
-            (self._folder / name).write_bytes(content)
-
-    def _hand_over(self, kind: str, entries: dict[str, Any]) -> None:
-        self._contents[kind] = self._contents.get(kind, {}) | entries
-        self._write("report.json", json.dumps(self._contents, allow_nan=False).encode())
+    def _claim(self, name: str, kind: str) -> None:
+        """A result's name is also that of its files."""
+        if not re.fullmatch(r"\w[\w-]*", name):
+            raise ParameterError(f"name must be made of letters, digits, _ and -; got {name!r}")
+        if self._kinds.setdefault(name.lower(), kind) != kind:
+            raise ParameterError(f"name {name!r} is that of a {self._kinds[name.lower()]}; choose another")
 
     def figure(self, fig: "Figure", alt: str, name: str = "figure") -> None:
         """Show a figure.
@@ -295,40 +284,33 @@ class Report:
         alt : str
             A description for those who cannot see it.
         name : str
-            How a page refers to it.
+            How a page, and :meth:`data`, refer to it.
         """
         import matplotlib.pyplot as plt
         from IPython.display import Image
 
-        from .drawn import COLUMNS, drawn_rows
-        from .plotting import DARK_THEME, ORANGE
+        from .plotting import DARK_THEME, ORANGE, rendered
 
-        def render(form: str, **options: Any) -> bytes:
-            buffer = io.BytesIO()
-            fig.savefig(buffer, format=form, dpi=_DOTS_PER_INCH, **options)
-            return buffer.getvalue()
-
+        self._claim(name, "figure")
         if notes := self._take_notes(name):
             lines = "\n".join(textwrap.fill(note, _LETTERS_IN_A_NOTE) for note in notes)
-            fig.suptitle(lines, x=0.01, ha="left", fontsize=9, color=ORANGE)
-        png = render("png")
+            fig.suptitle(lines, x=0.01, ha="left", fontsize=9, color=ORANGE, parse_math=False, usetex=False)
+        png = rendered(fig, "png")
         self._show(Image(png, width=_PIXELS_SHOWN, alt=alt, metadata={"result": name}))
-        self._write(f"{name}.png", png)
-        formats = os.environ.get("HOPPING_FORMATS", "svg").split() if self._folder else []
+        _write(f"{name}.png", png)
+        formats = os.environ.get("HOPPING_FORMATS", "").split()
         if formats:
             fig.set_layout_engine("none")  # keep the layout just found
         if "pdf" in formats:
-            self._write(f"{name}.pdf", render("pdf"))
-        if "csv" in formats and (rows := list(drawn_rows(fig))):
-            self._write(f"{name}.csv", _as_csv([COLUMNS, *rows]))
+            _write(f"{name}.pdf", rendered(fig, "pdf"))
         if "svg" in formats:
-            svg = render("svg", transparent=True, metadata={"Date": None})
-            self._write(f"{name}.svg", svg)
+            svg = rendered(fig, "svg")
+            _write(f"{name}.svg", svg)
             for light, dark in DARK_THEME.items():
                 svg = svg.replace(light.encode(), dark.encode())
-            self._write(f"{name}-dark.svg", svg)
+            _write(f"{name}-dark.svg", svg)
         plt.close(fig)
-        self._hand_over("figures", {name: alt})
+        hand_over("figure", name=name, alt=alt)
 
     def animation(
         self,
@@ -352,8 +334,8 @@ class Report:
         buffer = io.BytesIO()
         frames[0].save(buffer, "gif", save_all=True, append_images=frames[1:], duration=milliseconds, loop=0)
         _display(Image(buffer.getvalue(), width=_PIXELS_SHOWN, alt=alt, metadata={"result": "animation"}))
-        self._write("animation.gif", buffer.getvalue())
-        self._hand_over("animations", {"animation": alt})
+        _write("animation.gif", buffer.getvalue())
+        hand_over("animation", alt=alt)
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[object]], name: str = "table") -> None:
         """Show a table.
@@ -361,38 +343,55 @@ class Report:
         Parameters
         ----------
         header : sequence of str
-            The columns' titles.
+            The columns' titles. Text between dollar signs is set as mathematics on a page.
         rows : iterable of sequence
             Each row's texts, numbers or estimates.
         name : str
             How a page refers to it.
         """
-        table = Table(header, list(rows), " ".join(self._take_notes(name)))
+        self._claim(name, "table")
+        table = Table(list(map(str, header)), [list(row) for row in rows], " ".join(self._take_notes(name)))
+        if any(len(row) != len(table.header) for row in table.rows):
+            raise ParameterError(f"each of the rows must have {len(table.header)} entries, as the header has")
         self._show(table)
-        self._hand_over("tables", {name: [[_stored(cell) for cell in row] for row in (header, *table.rows)]})
+        hand_over("table", name=name, header=table.header, rows=[[*map(_stored, row)] for row in table.rows])
 
-    def data(self, series: str, **columns: Any) -> None:
-        """Add rows to the notebook's CSV file. An estimate becomes two columns.
+    def columns(self, **meanings: str) -> None:
+        """Say what the columns of :meth:`data` are. It stands in the header of each picture's file.
+
+        Parameters
+        ----------
+        **meanings : str
+            For each column's name, its meaning and its unit.
+        """
+        hand_over("columns", meanings=meanings)
+
+    def data(self, series: str, *pictures: str, **columns: Any) -> None:
+        """Give the numbers behind a picture. An estimate becomes two columns.
+
+        They go to that picture's CSV file, and to the one with all the notebook's data.
 
         Parameters
         ----------
         series : str
             The name of these rows.
+        *pictures : str
+            The names of the figures that draw them; by default "figure". For none of them, give "data".
         **columns : array_like or Estimate
             Each of one length, or a single value for all rows.
         """
-        flat: dict[str, Any] = {}
-        for name, column in columns.items():
-            if isinstance(column, Estimate):
-                flat |= {name: column.value, f"{name}_error": column.error}
-            else:
-                flat[name] = column
-        of_one_length = np.broadcast_arrays(*map(np.atleast_1d, flat.values()))
-        for row in zip(*of_one_length, strict=True):
-            self._rows.append({"series": series, **dict(zip(flat, row, strict=True))})
-        header = dict.fromkeys(name for row in self._rows for name in row)
-        lines = ([row.get(name, "") for name in header] for row in self._rows)
-        self._write("data.csv", _as_csv([list(header), *lines]))
+        flat = [part for name, column in columns.items() for part in _with_errors(name, column)]
+        names = [name for name, _ in flat]
+        if len(set(names)) < len(names):
+            raise ParameterError(f"an estimate's errors take the name of another column, among {names}")
+        lengths = {array.shape for _, array in flat} - {(1,)}
+        if len(lengths) > 1 or any(len(shape) > 1 for shape in lengths):
+            raise ParameterError(
+                f"the columns of {series!r} must have one axis and one length; got {lengths}"
+            )
+        arrays = [array.tolist() for array in np.broadcast_arrays(*(array for _, array in flat))]
+        by_name = dict(zip(names, arrays, strict=True))
+        hand_over("series", name=str(series), pictures=pictures or ["figure"], columns=by_name)
 
     def values(self, **values: object) -> None:
         """Show the numbers that the book's prose and scorecard quote.
@@ -404,13 +403,22 @@ class Report:
         """
         rows = [(name.replace("_", " "), value) for name, value in values.items()]
         _display(Table(["quantity", "value"], rows, " ".join(self._take_notes("values"))))
-        self._hand_over("values", {name: _stored(value) for name, value in values.items()})
+        hand_over("values", values={name: _stored(value) for name, value in values.items()})
 
 
-def _as_csv(rows: Iterable[Sequence[object]]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text).writerows(rows)
-    return text.getvalue().encode()
+def _digest_of_counts(run: Result) -> str:
+    _, arrays = replicas_of(run)
+    counts = {name: x.tolist() for name, x in sorted(arrays.items()) if np.asarray(x).dtype.kind in "iu"}
+    return hashlib.sha256(json.dumps(counts).encode()).hexdigest()
+
+
+def _with_errors(name: str, column: Any) -> list[tuple[str, np.ndarray]]:
+    if not isinstance(column, Estimate):
+        column = np.atleast_1d(column)
+        if not any(isinstance(entry, Estimate) for entry in (column.flat if column.dtype == object else ())):
+            return [(name, column)]
+    found = as_estimate(column)
+    return [(name, np.atleast_1d(found.value)), (f"{name}_error", np.atleast_1d(found.error))]
 
 
 def _columns(rows: list[dict[str, Any]]) -> dict[str, Any]:
@@ -421,14 +429,14 @@ def _columns(rows: list[dict[str, Any]]) -> dict[str, Any]:
     return columns
 
 
-def _stored(value: object) -> dict[str, object]:
-    """A value as JSON holds it, with its error and its text."""
-    if isinstance(value, Estimate) and not value.ndim and np.isfinite([value.value, value.error]).all():
-        return {"value": float(value.value), "error": float(value.error), "text": str(value)}
-    plain = np.asarray(value).tolist()
+def _stored(value: object) -> tuple[Any, float]:
+    """A value as JSON holds it, and its error."""
+    if isinstance(value, Estimate):
+        is_a_number = not value.ndim and np.isfinite([value.value, value.error]).all()
+        return (float(value.value), float(value.error)) if is_a_number else (str(value), 0)
     try:
+        plain = np.asarray(value).tolist()
         json.dumps(plain, allow_nan=False)
     except (TypeError, ValueError):
-        plain = str(value)
-    text = f"{plain:,}" if type(plain) is int else cell_text(plain)
-    return {"value": plain, "error": 0, "text": text}
+        return str(value), 0
+    return plain, 0

@@ -3,7 +3,7 @@
 import inspect
 
 import pytest
-from conftest import HAS_BEYOND, PUBLIC
+from conftest import PUBLIC
 from numpydoc.validate import validate
 
 import hopping
@@ -16,8 +16,6 @@ BUILT_BY_USERS = {"Box", "Channel", "Estimate", "Flow", "Gas", "Law", "Map", "Pa
 # The methods of the package's own protocols.
 FOR_THE_PACKAGE = {
     "surface",
-    "team",
-    "team_size",
     "spectrum_experiment",
     "describe",
     "first_state",
@@ -30,9 +28,7 @@ def public_names():
     for module in (plotting, report):
         own = {name: x for name, x in vars(module).items() if getattr(x, "__module__", "") == module.__name__}
         things |= {f"{module.__name__}.{name}": x for name, x in own.items() if not name.startswith("_")}
-    if HAS_BEYOND:
-        things |= {f"hopping.plotting.{name}": getattr(plotting, name) for name in plotting._BEYOND}
-    del things["hopping.report.rule_for"]  # for the build
+    del things["hopping.report.hand_over"]  # for the build
     for name, thing in things.items():
         if callable(thing):
             yield name
