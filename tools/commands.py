@@ -1,88 +1,77 @@
-"""What the Makefile's targets run."""
+"""What the targets run."""
 
 import argparse
-import dataclasses
 import os
+import shlex
 import sys
-from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
 
 from hopping.machine.lock import hold
 from hopping.parameters import Choice
 
-from . import evidence, folders
+from . import evidence, folders, provenance, published
 from .editions import Edition
 from .figure import figure as figure
 from .folders import ROOT, BuildError
-from .jobs import Job, facts_of, job_for, read_profile, run_all
-from .pages import provenance
-from .pages.scorecard import score
 from .running import catalogue, overrides
-from .running.catalogue import notebooks, own_notebooks, show
-from .running.controls import controls_of
-
-
-def _locked(folder: Path) -> AbstractContextManager[None]:
-    folder.mkdir(parents=True, exist_ok=True)
-    return hold(folder / ".hopping.lock", "another build")
+from .running.execute import run_all
+from .running.jobs import Job, job_for
+from .scorecard import scores
+from .verify import baseline as baseline, verify as verify
+from .writing import show
 
 
 def _jobs(args: argparse.Namespace, edition: Edition) -> list[Job]:
-    profile = read_profile(args.profile)
-    users = overrides.from_file(Path(args.parameters).expanduser()) if args.parameters else {}
-    given = {key: profile.get(key, {}) | users.get(key, {}) for key in notebooks()}
+    given = overrides.from_file(Path(args.parameters).expanduser()) if args.parameters else {}
     jobs = [job_for(notebook, given, args.profile) for notebook in edition.notebooks.values()]
-    if args.parameters and not any(job.notebook.injected(users.get(job.notebook.key, {})) for job in jobs):
+    if args.parameters and not any(job.notebook.injected(given.get(job.notebook.key, {})) for job in jobs):
         print(f"{args.parameters} holds no new value, so nothing was changed from the notebooks' own.")
     return jobs
-
-
-def _facts(jobs: list[Job], results: list[tuple[Path, float]], profile: str) -> dict[str, Any]:
-    found = {}
-    for job, (folder, seconds) in zip(jobs, results, strict=True):
-        controls = controls_of(job.notebook) if job.notebook.is_of_the_paper else []
-        run = {"seconds": round(seconds, 1), "controls": list(map(dataclasses.asdict, controls))}
-        found[job.notebook.key] = facts_of(job, folder) | run
-    return {"profile": profile, "notebooks": found, "scorecard": score(found) | {"profile": profile}}
 
 
 def book(args: argparse.Namespace) -> None:
     # These are slow to import, and `make figure` does without.
     from .browser import kernels_for_browser
     from .pages import slips
-    from .pages.site import build_site, lapsed_readings
+    from .pages.facts import Facts
+    from .pages.site import build_site, left_out_readings
 
     strict = Choice(("0", "1"))("STRICT", args.strict or "0") == "1"
-    edition = Edition.called(args.edition)
+    edition, repository = Edition.called(args.edition), provenance.repository(args.repository)
     slips.refuse(edition)
-    about: dict[str, Any] = {"edition": edition.name, "repository": provenance.repository(args.repository)}
-    about["versions"] = provenance.versions()
     jobs = _jobs(args, edition)
     for line in slips.left_out(edition):
         print(line)
     site = folders.site_folder(args.build, edition.name)
-    for folder in (site, args.build / "staging"):
-        folders.require_ours(folder)
 
-    with _locked(args.build):
+    args.build.mkdir(parents=True, exist_ok=True)
+    with hold(args.build / ".hopping.lock", "another build"):
         results = run_all(jobs, args.build / "results")
         kernels = kernels_for_browser()
-        about["not_live"] = kernels.problem
-        facts = _facts(jobs, results, args.profile) | about
-        used = {job.notebook.key: folder for job, (folder, _) in zip(jobs, results, strict=True)}
-        rebuilt = build_site(site, edition, used, facts, kernels)
-        for name in ["*"] if edition.name == "book" else [job.notebook.name for job in jobs]:
-            folders.prune(args.build / "results", set(used.values()), name)
+        facts = Facts(
+            results={result.job.notebook.key: result for result in results},
+            card=scores(*results),
+            unpublished=published.unpublished(results),
+            profile=args.profile,
+            repository=repository,
+            versions=provenance.versions(),
+            not_live=kernels.problem,
+        )
+        rebuilt = build_site(site, edition, facts, kernels)
+        used = {result.outcome.folder for result in results}
+        for start in [""] if edition.name == "book" else [f"{job.notebook.name}-" for job in jobs]:
+            folders.prune(args.build / "results", used, start)
         if args.command == "pdf":
             from .pdf import add_pdf
 
-            print("As PDF:", *add_pdf(site, edition, facts["versions"]["commit"]))
+            print("As PDF:", *add_pdf(site, edition, facts.versions["commit"]))
 
-    print(*evidence.verdicts(facts["scorecard"]), sep="\n")
+    print(*evidence.verdicts(facts.card), sep="\n")
     os.utime(site)  # by which `make serve` knows the latest
     print(f"The {edition.name} is {'in' if rebuilt else 'up to date in'} {site}; `make serve` shows it.")
-    lapses = evidence.lapses(facts, lapsed_readings(site), strict)
+    lapses = evidence.of_results(results) + evidence.of_the_text(facts.card, left_out_readings(site), strict)
+    if keys := facts.unpublished if strict else facts.unexplained:
+        lapses.append(f"the numbers of {', '.join(keys)} are not the published ones; see `make verify`")
     if kernels.problem:
         lapses.append(f"the figures are stills, as the kernels could not be compiled: {kernels.problem}")
     sys.stdout.flush()
@@ -92,18 +81,23 @@ def book(args: argparse.Namespace) -> None:
         raise BuildError("STRICT=1 allows none of the notes above")
 
 
-def figures(_: argparse.Namespace) -> None:
-    for notebook in (*notebooks().values(), *own_notebooks().values()):
-        if notebook.key in own_notebooks() and not catalogue.readable(notebook):
-            print(f"{notebook.path.name} is left out: `make figure` with its name says why.\n")
-            continue
+def figures(args: argparse.Namespace) -> None:
+    for notebook in catalogue.chosen(args.fig):
         print(f"{notebook.key}  {notebook.title}")
         for name, parameter in notebook.parameters.items():
             print(f"    {f'{name}={show(parameter.default)}':<26}  {parameter.meaning}")
-        print()
+    if not args.fig:
+        for key, notebook in (catalogue.notebooks() | catalogue.own_notebooks()).items():
+            is_readable = catalogue.readable(notebook)
+            print(
+                f"{key:<8}  {notebook.title if is_readable else 'cannot be read; FIG= with its name says why'}"
+            )
+        print("\n`make figures FIG=fig03` lists that one's parameters.")
 
 
 def lab(args: argparse.Namespace) -> None:
+    from jupyterlab.labapp import main
+
     os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
     # First on the path, so that "python3" is this environment's kernel whatever else is installed.
     ours = [str(Path(sys.prefix) / "share" / "jupyter"), str(ROOT / "tools" / "explorer" / "jupyter")]
@@ -111,11 +105,7 @@ def lab(args: argparse.Namespace) -> None:
     os.environ["HOPPING_BUILD"] = str(args.build.resolve())
     # The whole project is served, so that a notebook's link to its chapter opens.
     options = [f"--ServerApp.root_dir={ROOT}", "--LabApp.default_url=/lab/tree/notebooks/explorer.ipynb"]
-    os.execv(sys.executable, [sys.executable, "-m", "jupyterlab", *options, *args.options])
-
-
-def baseline(_: argparse.Namespace) -> None:
-    catalogue.write_baseline()
+    main([*options, *shlex.split(args.lab_options)])
 
 
 pdf = book

@@ -13,18 +13,18 @@ from typing import Any
 import yaml
 
 from .folders import HAS_BEYOND, ROOT, BuildError
-from .running.catalogue import notebooks, shown_on
+from .myst import notebooks_shown
+from .running.catalogue import notebooks
 from .running.notebook import Notebook
 
 _PASSAGE = re.compile(r"<!-- (book|paper) -->(.*?)<!-- end -->", re.DOTALL)
 
 
 def read_text(path: Path) -> str:
-    raw = path.read_bytes()
     try:
-        return raw.decode("utf-8-sig").replace("\r\n", "\n")
+        return path.read_text(encoding="utf-8-sig")
     except UnicodeDecodeError as error:
-        line = raw[: error.start].count(b"\n") + 1
+        line = error.object[: error.start].count(b"\n") + 1
         raise BuildError(f"{path.relative_to(ROOT)}, line {line}: this is not UTF-8; save it so") from None
 
 
@@ -77,16 +77,5 @@ class Edition:
     def notebooks(self) -> dict[str, Notebook]:
         if self.name == "book":
             return notebooks()
-        shown = shown_on(map(self.text, self.pages))
+        shown = set().union(*(notebooks_shown(self.text(page)) for page in self.pages))
         return {k: each for k, each in notebooks().items() if each.is_of_the_paper or shown & {k, each.name}}
-
-    def holds(self, path: Path) -> bool:
-        """Whether one of the project's files belongs in this edition's source."""
-        if self.name == "book":
-            return True
-        parts = path.relative_to(ROOT).parts
-        if parts[0] == "book" and path.suffix == ".md":
-            return path in self.pages
-        if parts[0] == "notebooks" and path.suffix == ".ipynb":
-            return path.stem in ("explorer", *(each.name for each in self.notebooks.values()))
-        return not {"beyond", "benchmarks", "records"} & set(parts[:2])

@@ -1,44 +1,50 @@
 """What a build found against the book's own statements. A strict build fails on any of it."""
 
-from typing import Any
+from dataclasses import dataclass
 
-from .pages.scorecard import NOT_COMPARABLE, REPRODUCED, counted
-from .running.records import command
+from .running import records
+from .running.execute import Result
+from .scorecard import NOT_COMPARABLE, REPRODUCED, Score, counted, tally
 
 
-def of_records(results: dict[str, Any]) -> list[str]:
+@dataclass(frozen=True)
+class LeftOut:
+    """Commentary that a page could not show."""
+
+    place: str
+    why: str
+    by_choice: bool  # whether the reader's own changes or profile are the cause
+
+
+def of_results(results: list[Result]) -> list[str]:
     found = []
-    for key, result in results.items():
-        if not (record := result["record"]):
-            continue
-        if record["stale"]:
-            found.append(f"the record of {key} is stale: {record['stale']}; run `{command(key)}`")
-        for disagreement in record["test"]["disagreements"] if record["test"] else ():
-            found.append(f"{result['name']} disagrees with its record on the {disagreement}")
+    for result in results:
+        notebook, record = result.job.notebook, result.record
+        found += [f"{notebook.name} warns that {caution}" for caution in result.outcome.cautions]
+        if record and record.stale:
+            cure = records.command(notebook.key)
+            found.append(f"the record of {notebook.key} is stale: {record.stale}; run `{cure}`")
+        for disagreement in record.test.disagreements if record and record.test else ():
+            found.append(f"{notebook.name} disagrees with its record on the {disagreement}")
     return found
 
 
-def lapses(facts: dict[str, Any], readings: list[dict[str, Any]], strict: bool) -> list[str]:
+def of_the_text(card: list[Score], readings: list[LeftOut], strict: bool) -> list[str]:
     """Unless `strict`, what follows from the reader's own changes is left out: the pages say so already."""
-    found = of_records(facts["notebooks"])
-    for result in facts["notebooks"].values():
-        found += [f"{result['name']} warns that {caution}" for caution in result["cautions"]]
-    for reading in readings:
-        if strict or not reading["by_choice"]:
-            found.append(f"{reading['place']}: commentary left out, since {reading['why']}")
-    for row in facts["scorecard"]["claims"]:
-        if row["verdict"] != row["expected"] and (strict or row["verdict"] != NOT_COMPARABLE):
-            change = f"is now “{row['verdict']}”, and the text was written for “{row['expected']}”"
-            found.append(f"the verdict on {row['id']} {change}")
+    found = [f"{x.place}: commentary left out, since {x.why}" for x in readings if strict or not x.by_choice]
+    for score in card:
+        if score.verdict != score.claim.verdict and (strict or score.verdict != NOT_COMPARABLE):
+            change = f"is now “{score.verdict}”, and the text was written for “{score.claim.verdict}”"
+            found.append(f"the verdict on {score.claim.ours} {change}")
     return found
 
 
-def verdicts(scorecard: dict[str, Any]) -> list[str]:
+def verdicts(card: list[Score]) -> list[str]:
     """The tally of the measured claims, and then each claim that was not reproduced."""
-    tally = ", ".join(counted(count, verdict) for verdict, count in scorecard["kinds"]["measured"].items())
-    lines = [f"Measured claims: {tally}"]
-    for row in scorecard["claims"]:
-        if row["verdict"] not in (REPRODUCED, NOT_COMPARABLE):
-            numbers = f"The paper has {row['paper']}, and we have {row['text']}."
-            lines.append(f"  {row['verdict']}: {row['where']}, {row['claim']}. {numbers}")
+    counts = ", ".join(counted(count, verdict) for verdict, count in tally(card, "measured").items())
+    lines = [f"Measured claims: {counts}"]
+    for score in card:
+        if score.verdict not in (REPRODUCED, NOT_COMPARABLE):
+            numbers = f"The paper has {score.printed}, and we have {score.ours}."
+            lines.append(f"  {score.verdict}: {score.claim.where}, {score.claim.claim}. {numbers}")
     return lines

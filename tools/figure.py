@@ -2,144 +2,116 @@
 
 import argparse
 import os
-import re
 from pathlib import Path
 from typing import Any
 
 from hopping.machine.lock import hold
 from hopping.measure.table import Table
-from hopping.parameters import ParameterError
+from hopping.parameters import Number, ParameterError
 
-from . import evidence, folders
-from .folders import BESIDE
-from .jobs import Job, facts_of, job_for, read_profile, run_all
-from .pages.scorecard import claims_of
-from .running import catalogue, overrides, records
-from .running.catalogue import find, show
-from .running.execute import read_report, seconds_taken
+from . import evidence, folders, published
+from .running import catalogue, overrides, processes, records
+from .running.execute import Result, is_done, run, run_all
+from .running.jobs import Job, job_for
 from .running.notebook import Notebook
+from .scorecard import scores
+from .writing import assigned
 
-_FILES = {"picture": "*.png", "pdf": "*.pdf", "animation": "*.gif", "data": "*.csv", "notebook": "*.ipynb"}
-
-
-def written(values: dict[str, Any]) -> str:
-    """As PARAMS takes them."""
-    return " ".join(f"{name}={show(value)}" for name, value in values.items())
-
-
-def _steps(sweep: str) -> list[list[tuple[str, str]]]:
-    """For each run, the assignment that the sweep adds."""
-    if not sweep.strip():
-        return [[]]
-    found = re.fullmatch(r"\s*(\w+)\s*=\s*\[(.+)\]\s*", sweep)
-    if not found:
-        raise ParameterError(f'SWEEP takes one parameter and a list, such as "d=[10, 1e3]"; got {sweep!r}')
-    return [[(found[1], value)] for value in re.findall(r"\[[^\]]*\]|[^\s,]+", found[2])]
+BESIDE = "beside-the-book.png"
+ON_THIS_MACHINE = "the book's settings, on this machine"
+FORMATS = "svg pdf"
+_FILES = {"picture": "*.png", "pdf": "*.pdf", "animation": "*.gif", "data": "*.csv", "latex": "*.tex"}
+_FILES["notebook"] = "*.ipynb"
 
 
-def _jobs(notebook: Notebook, changes: list[tuple[str, str]], profile_name: str) -> list[Job]:
-    given = overrides.from_assignments(notebook, " ".join(map("=".join, changes)))
-    profile = read_profile(profile_name)
-    given = profile | {key: profile.get(key, {}) | values for key, values in given.items()}
-    return [job_for(member, given, profile_name) for member in catalogue.family(notebook)]
-
-
-def planned(args: argparse.Namespace) -> list[Job]:
-    """A change goes to each of the chosen notebooks that has that parameter."""
-    chosen = [find(name) for name in args.name.replace(",", " ").split()]
-    if not chosen:
-        raise ParameterError("FIG must name a notebook, as in `make figure FIG=fig03`; see `make figures`")
-    changes = overrides.assignments(args.params) + [(name, os.environ[name]) for name in args.others.split()]
-    names = {each: {p for member in catalogue.family(each) for p in member.parameters} for each in chosen}
-    known = set().union(*names.values())
-    jobs = []
-    for notebook in chosen:
-        for step in _steps(args.sweep):
-            own = [
-                (name, text) for name, text in changes + step if name in names[notebook] or name not in known
-            ]
-            jobs += _jobs(notebook, own, args.profile)
-    return jobs
-
-
-def books_job(notebook: Notebook, profile_name: str) -> Job | None:
+def books_job(notebook: Notebook, profile_name: str = "paper") -> Job | None:
     """The run that the book shows. An edited notebook can no longer make it."""
-    usual = catalogue.departures(notebook, {})
-    if usual["edited"] or profile_name == records.PROFILE:
+    if catalogue.is_edited(notebook) or profile_name == records.PROFILE:
         return None
-    profile = read_profile(profile_name)
-    values = {name: usual["usual"][name] for name in usual["changed"]} | profile.get(notebook.key, {})
-    return job_for(notebook, profile | {notebook.key: values}, profile_name)
+    edited = {name: catalogue.usual(notebook)[name] for name in catalogue.changed(notebook, {})}
+    return job_for(notebook, {notebook.key: edited}, profile_name)
 
 
-def finished_folder(job: Job, build: Path) -> Path | None:
-    places = [job.folder(build / parent) for parent in ("results", "figures")]
-    return next((folder for folder in places if seconds_taken(folder) is not None), None)
+def changes_from(book: Job | None, job: Job) -> dict[str, Any]:
+    usual = book.parameters if book else job.notebook.defaults
+    return {name: value for name, value in job.parameters.items() if value != usual.get(name)}
 
 
-def changes_from(book: Job, job: Job) -> dict[str, Any]:
-    usual = book.departures["parameters"]
-    return {name: value for name, value in job.departures["parameters"].items() if value != usual[name]}
+def add_comparison(result: Result, build: Path, profile_name: str = "paper") -> None:
+    """Put its picture beside the book's. That takes seconds for the paper's results, so it is made if need be."""
+    from .pictures import side_by_side  # slow to import
+
+    book, picture = books_job(result.job.notebook, profile_name), result.outcome.folder / "figure.png"
+    if not (book and picture.exists() and (changes := changes_from(book, result.job))):
+        return
+    if book.notebook.is_of_the_paper or is_done(book, build / "results"):
+        theirs, working = run(book, build / "results").outcome.folder / "figure.png", processes.scratch()
+        side_by_side([(theirs, ON_THIS_MACHINE), (picture, assigned(changes))], working / BESIDE)
+        folders.fill(result.outcome.folder, working, "done", keep_the_rest=True)
 
 
-def _print_answer(job: Job, folder: Path, book: Job | None, books_folder: Path | None) -> None:
-    key, yours = job.notebook.key, facts_of(job, folder)
-    changes = changes_from(book, job) if book else job.notebook.injected(job.values)
-    print(f"\n{job.notebook.title}" + (f", with {written(changes)}" if changes else ""))
-    for table in yours["tables"].values():
-        header, *rows = [[cell["text"] for cell in row] for row in table]
-        print(f"\n{Table(header, rows)}")
-    for note in dict.fromkeys(note for notes in yours["notes"].values() for note in notes):
+def print_files(folder: Path) -> None:
+    print()
+    for label, pattern in _FILES.items():
+        for path in sorted(folder.glob(pattern), key=lambda path: (path.name == BESIDE, path)):
+            print(f"{'beside:' if path.name == BESIDE else label + ':':<10} {path}")
+
+
+def _print_answer(result: Result, changes: dict[str, Any]) -> None:
+    notebook, outcome = result.job.notebook, result.outcome
+    print(f"\n{notebook.title}" + (f", with {assigned(changes)}" if changes else ""))
+    for table in outcome.tables.values():
+        print(f"\n{table}")
+    for note in dict.fromkeys(note for notes in outcome.notes.values() for note in notes):
         print(note)
-    for caution in yours["cautions"]:
-        print(f"Warning: {caution}.")
-    theirs = read_report(books_folder)["values"] if books_folder else {}
-    claims = []
-    for claim in claims_of(key, yours):
-        name = claim["id"].partition(".")[2]
-        texts = [values.get(name, {"text": "–"})["text"] for values in (yours["values"], theirs)]
-        claims.append((*texts, claim["paper"], claim["claim"]))
-    if claims:
-        print(f"\n{Table(['yours', 'the book', 'the paper', 'claim'], claims)}")
-    for lapse in evidence.of_records({key: yours}):
+    theirs = published.read(notebook.key)
+    if theirs and (card := scores(result)):
+        rows = [(x.ours or "–", theirs.values.get(x.claim.name, "–"), x.printed, x.claim.claim) for x in card]
+        print(f"\n{Table(['yours', 'the book', 'the paper', 'claim'], rows)}")
+    elif outcome.values:
+        print(f"\n{Table(['quantity', 'value'], list(outcome.values.items()))}")
+    for lapse in evidence.of_results([result]):
         print(f"Note: {lapse}.")
 
 
-def _compare(job: Job, folder: Path, book: Job, books_folder: Path, others: list[tuple[Job, Path]]) -> None:
-    """Add to a folder its picture beside the book's. `others` are the earlier steps of a sweep."""
-    from .pictures import side_by_side  # slow to import
+def _settings(args: argparse.Namespace) -> dict[str, Any]:
+    style = str(Path(args.style).expanduser().resolve()) if os.path.isfile(args.style) else args.style
+    if style:
+        from hopping import plotting  # slow to import
 
-    panels = [(books_folder, "the book")]
-    panels += [(place, written(changes_from(book, each))) for each, place in (*others, (job, folder))]
-    pictures = [(place / "figure.png", label) for place, label in panels if label]
-    if len(pictures) > 1 and all(path.exists() for path, _ in pictures):
-        side_by_side(pictures, folder / BESIDE)
-        folders.adopt(folder, BESIDE)
+        plotting.use_style(style)  # which refuses a bad one at once, and serves a sweep's own plot
+    return {"formats": FORMATS, "style": style, "effort": Number(float, 1, 1000)("MORE", args.more or 1)}
 
 
 def figure(args: argparse.Namespace) -> None:
-    jobs = planned(args)
-    books = {job.notebook: books_job(job.notebook, args.profile) for job in jobs}
+    """A change goes to each of the chosen notebooks that has that parameter."""
+    from . import sweep
+
+    if not (chosen := catalogue.chosen(args.fig)):
+        raise ParameterError("FIG must name a notebook, as in `make figure FIG=fig03`; see `make figures`")
+    changes = overrides.assignments(args.params) + [tuple(word.split("=", 1)) for word in args.set]
+    grid, settings = sweep.read_grid(args.sweep), _settings(args)
+    names = {
+        each: {name for member in catalogue.family(each) for name in member.parameters} for each in chosen
+    }
+    known = set().union(*names.values())
+
+    def own(notebook: Notebook, pairs: Any) -> Any:
+        return [(name, text) for name, text in pairs if name in names[notebook] or name not in known]
+
+    jobs, sweeps = [], []
+    for notebook in chosen:
+        if swept := dict(own(notebook, grid.items())):
+            sweeps += sweep.planned(notebook, own(notebook, changes), swept, args.profile, settings)
+        else:
+            given = overrides.from_assignments(notebook, own(notebook, changes))
+            jobs += [job_for(each, given, args.profile, **settings) for each in catalogue.family(notebook)]
+
     args.build.mkdir(parents=True, exist_ok=True)
     with hold(args.build / ".hopping-figures.lock", "another `make figure`"):
-        results = [folder for folder, _ in run_all(jobs, args.build / "figures", "svg pdf")]
-        # The paper's results take seconds, so one that the book has not yet made is made now.
-        wanted = [book for notebook, book in books.items() if book and notebook.is_of_the_paper]
-        if missing := [book for book in wanted if not finished_folder(book, args.build)]:
-            print(f"Yours is in {results[-1]}. The book's own is made once, to compare.")
-            run_all(missing, args.build / "figures", "svg pdf")
-
-    done: list[tuple[Job, Path]] = []
-    for job, folder in zip(jobs, results, strict=True):
-        if folder in (place for _, place in done):
-            continue
-        book = books[job.notebook]
-        books_folder = finished_folder(book, args.build) if book else None
-        if book and books_folder:
-            _compare(job, folder, book, books_folder, [x for x in done if x[0].notebook is job.notebook])
-        done.append((job, folder))
-        _print_answer(job, folder, book, books_folder)
-        print()
-        for label, pattern in _FILES.items():
-            for path in sorted(folder.glob(pattern), key=lambda path: (path.name == BESIDE, path)):
-                print(f"{'beside:' if path.name == BESIDE else label + ':':<10} {path}")
+        for result in run_all(jobs, args.build / "figures"):
+            add_comparison(result, args.build, args.profile)
+            _print_answer(result, changes_from(books_job(result.job.notebook, args.profile), result.job))
+            print_files(result.outcome.folder)
+        for each in sweeps:
+            print_files(sweep.carry_out(each, args.build))

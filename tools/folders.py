@@ -1,23 +1,23 @@
-"""The build folder: what in it is ours, and removing only that. It needs nothing installed.
+"""The build folder: what in it is ours, and replacing or removing only that. It needs nothing installed.
 
-BUILD may be a folder that the user keeps other things in. So each folder that the build makes holds a
-list of its files, and nothing else is ever deleted.
+BUILD may be a folder that the user keeps other things in. So all work is done in a temporary folder, and each
+folder that the build fills holds a list of its files. Nothing else is ever deleted or overwritten.
 """
 
 import contextlib
+import hashlib
 import json
 import os
-import re
 import shutil
-import sys
 from functools import partial
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 HAS_BEYOND = (ROOT / "hopping" / "beyond" / "__init__.py").exists()
 MANIFEST = ".made-by-hopping"
-BESIDE = "beside-the-book.png"  # in the folder of a changed result
-_RESULT = re.compile(r".+-[0-9a-f]{12}")
+_FINISHED = ".finished.json"  # written last: what the folder was made from, and each file's checksum
+_SOURCES = ("book", "notebooks", "hopping", "tools", "tests", "docs", "benchmarks")
+_PARENTS = ("results", "figures", "sweeps")  # of many folders
 
 
 class BuildError(Exception):
@@ -27,7 +27,11 @@ class BuildError(Exception):
 def build_folder(setting: str) -> Path:
     if not setting.strip():
         raise BuildError("BUILD must name a folder; leave it out for _build")
-    return Path(setting).expanduser()
+    folder = Path(setting).expanduser()
+    for name in _SOURCES:
+        if folder.resolve().is_relative_to(ROOT / name):
+            raise BuildError(f"BUILD must lie outside {name}/, which the build reads")
+    return folder
 
 
 def site_folder(build: Path, edition: str) -> Path:
@@ -35,102 +39,99 @@ def site_folder(build: Path, edition: str) -> Path:
     return build / ("html" if edition == "book" and HAS_BEYOND else "paper")
 
 
-def _files(folder: Path) -> "list[str]":
-    return sorted(str(path.relative_to(folder)) for path in folder.rglob("*") if not path.is_dir())
+def checksum(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()[:16]
 
 
-def _our_files(folder: Path) -> "list[str] | None":
-    """The files that the build made here, or None if the folder is not the build's."""
-    with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-        if (folder / MANIFEST).exists():  # empty until the folder is finished
-            return (folder / MANIFEST).read_text(encoding="utf-8").splitlines() or _files(folder)
-        # Version 0.1 wrote no manifest.
-        if list(folder.glob(".built-" + "[0-9a-f]" * 12)) or (folder / "source" / "facts.json").exists():
-            return _files(folder)
-        if _RESULT.fullmatch(folder.name):
-            return [*json.loads((folder / "done.json").read_text())["files"], "done.json"]
-    return None
+def _ours(folder: Path) -> "set[str]":
+    manifest = folder / MANIFEST
+    return set(manifest.read_text(encoding="utf-8").splitlines()) - {""} if manifest.is_file() else set()
+
+
+def _delete(folder: Path, names: "set[str]") -> None:
+    """Some files, and the folders that this empties."""
+    paths = [folder / name for name in names if not {"..", folder.anchor} & set(Path(name).parts)]
+    for path in paths:
+        path.unlink(missing_ok=True)
+    parents = {parent for path in paths for parent in path.parents if parent.is_relative_to(folder)}
+    for parent in sorted(parents, reverse=True):
+        with contextlib.suppress(OSError):
+            parent.rmdir()
 
 
 def remove(folder: Path) -> None:
-    """Delete what the build made in this folder, and the folder if that empties it."""
-    ours = _our_files(folder)
-    if ours is None:
-        return
-    for name in [*sorted(set(ours) & set(_files(folder)) - {MANIFEST}), MANIFEST]:
-        (folder / name).unlink(missing_ok=True)
-    for path in [*sorted(folder.rglob("*"), reverse=True), folder]:
-        _remove_if_empty(path)
+    _delete(folder, _ours(folder))
 
 
-def _remove_if_empty(path: Path) -> None:
-    with contextlib.suppress(OSError):
-        path.rmdir()
+def fill(folder: Path, working: Path, stamp: str = "", keep_the_rest: bool = False) -> None:
+    """Move the files of a working folder into one that lasts, in place of those that the build put there."""
+    new = {path.relative_to(working).as_posix() for path in working.rglob("*") if path.is_file()}
+    old = _ours(folder) - {MANIFEST, _FINISHED}
+    for name in sorted(new - old):
+        if (folder / name).exists():
+            raise BuildError(f"{folder / name} was not made by the build; move it, or choose another BUILD")
 
+    def list_as_ours(names: "set[str]") -> None:
+        (folder / MANIFEST).write_text("\n".join(sorted({*names, _FINISHED, MANIFEST})), encoding="utf-8")
 
-def require_ours(folder: Path) -> None:
-    if folder.exists() and _our_files(folder) is None and (folder.is_file() or any(folder.iterdir())):
-        raise BuildError(f"{folder} was not made by the build; move it, or choose another BUILD")
-
-
-def begin(folder: Path) -> None:
-    """Start an empty working folder."""
-    require_ours(folder)
-    remove(folder)
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / MANIFEST).touch()
+    (folder / _FINISHED).unlink(missing_ok=True)
+    list_as_ours(old | new)  # first, so that an interrupted move leaves nothing that looks like the user's
+    for name in new:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).unlink(missing_ok=True)
+        shutil.move(working / name, folder / name)
+    kept = new | old if keep_the_rest else new
+    _delete(folder, old - kept)
+    list_as_ours(kept)
+    files = {name: checksum(folder / name) for name in sorted(kept)}
+    (folder / _FINISHED).write_text(json.dumps({"stamp": stamp, "files": files}), encoding="utf-8")
 
 
-def finish(working: Path, folder: Path) -> None:
-    """Put a finished folder in place. Files that the user added to the old one stay."""
-    (working / MANIFEST).write_text("\n".join([*_files(working), MANIFEST]), encoding="utf-8")
-    remove(folder)
-    for name in _files(folder):
-        if not (working / name).exists():
-            (working / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).rename(working / name)
-    shutil.rmtree(folder, ignore_errors=True)
-    working.rename(folder)
+def stamp_of(folder: Path) -> "str | None":
+    """What it was filled from, or None if it is unfinished, or a file is missing or damaged."""
+    with contextlib.suppress(OSError, ValueError, KeyError):
+        finished = json.loads((folder / _FINISHED).read_bytes())
+        if all(checksum(folder / name) == expected for name, expected in finished["files"].items()):
+            return str(finished["stamp"])
+    return None
 
 
-def adopt(folder: Path, *names: str) -> None:
-    """Count files that were added to a finished folder as the build's."""
-    with (folder / MANIFEST).open("a", encoding="utf-8") as manifest:
-        manifest.writelines(f"\n{name}" for name in names)
-
-
-def prune(parent: Path, keep: "set[Path]", name: str = "*") -> None:
-    for folder in set(parent.glob(f"{name}-*")) - keep:
-        remove(folder)
+def prune(parent: Path, keep: "set[Path]", start: str = "") -> None:
+    for folder in set(parent.glob("*")) - keep:
+        if folder.name.startswith(start):
+            remove(folder)
 
 
 def clean(build: Path, everything: bool = False) -> None:
-    for name in ("html", "paper", "staging", "pdf"):
+    for name in ("html", "paper", "verified"):
         remove(build / name)
-    for parent in (build / "results", build / "figures"):
-        prune(parent, set())
+    for name in _PARENTS:
+        prune(build / name, set())
     if (build / "test" / ".hopping.lock").exists():  # the tests' own build
         clean(build / "test", everything=True)
-    if everything:
-        run = "*-" + "[0-9a-f]" * 20
-        for path in [*build.glob(f"runs/{run}/[0-9]*.npz"), *build.glob(f"runs/{run}/*.partial")]:
-            path.unlink()
-        for path in build.glob(f"runs/{run}.lock"):
-            path.unlink()
-        for path in build.glob(f"runs/{run}"):
-            _remove_if_empty(path)
     locks = list(build.glob(".hopping*.lock"))
     if everything:
-        for path in locks:
-            path.unlink()
-    if locks:
-        for name in ("results", "figures", "runs", "."):
-            _remove_if_empty(build / name)
+        run = "runs/*-" + "[0-9a-f]" * 20
+        found = [
+            *build.glob(f"{run}/[0-9]*.npz"),
+            *build.glob(f"{run}/*.partial"),
+            *build.glob(f"{run}.lock"),
+        ]
+        _delete(build, {str(path.relative_to(build)) for path in found + locks})
+    for name in (*_PARENTS, ".") if locks else ():
+        with contextlib.suppress(OSError):
+            (build / name).rmdir()
 
 
 def serve(build: Path, port: str) -> None:
     """The site that was last built, or found up to date."""
     import http.server  # slow to import, and every command reads this file
+
+    class Handler(http.server.SimpleHTTPRequestHandler):
+        def end_headers(self) -> None:
+            self.send_header("Cache-Control", "no-cache")  # or a rebuilt site is mixed with the old one
+            super().end_headers()
 
     sites = [site_folder(build, name) for name in ("book", "paper")]
     site = max((site for site in sites if (site / "index.html").exists()), key=os.path.getmtime, default=None)
@@ -138,26 +139,7 @@ def serve(build: Path, port: str) -> None:
         raise BuildError("there is no book yet: run `make paper` or `make book` first")
     if not (port.isdecimal() and int(port) < 2**16):
         raise BuildError(f"PORT must be a whole number from 0 to 65535; got {port!r}")
-    handler = partial(http.server.SimpleHTTPRequestHandler, directory=str(site))
+    handler = partial(Handler, directory=str(site))
     with http.server.ThreadingHTTPServer(("127.0.0.1", int(port)), handler) as server:
         print(f"The book is at http://127.0.0.1:{server.server_port}/ until Ctrl-C.", flush=True)
         server.serve_forever()
-
-
-if __name__ == "__main__":
-    command, setting, *rest = sys.argv[1:]
-    try:
-        if command == "serve":
-            serve(build_folder(setting), *rest)
-        else:
-            clean(build_folder(setting), everything=command == "distclean")
-        if command == "distclean":
-            clean(ROOT / "_build", everything=True)
-            if (ROOT / ".venv").is_symlink():
-                (ROOT / ".venv").unlink()
-            elif (ROOT / ".venv" / "pyvenv.cfg").exists():
-                shutil.rmtree(ROOT / ".venv")
-    except (BuildError, OSError) as error:
-        sys.exit(f"error: {error}")
-    except KeyboardInterrupt:
-        sys.exit(130)

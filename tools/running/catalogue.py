@@ -5,37 +5,27 @@ book/baseline.json records the parameters and code for which the text and the cl
 
 import json
 import re
-from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
 from hopping.parameters import ParameterError, unknown
 
 from ..folders import HAS_BEYOND, ROOT, BuildError
+from ..myst import notebooks_shown
 from .notebook import Notebook
 
 _BASELINE = ROOT / "book" / "baseline.json"
-PAPERS_ORDER = (
-    *("fig01", "fig02", "fig03", "table1", "fig04", "fig05", "table2", "fig06"),
-    *("fig07", "fig08", "fig09", "fig10", "fig11", "fig12", "fig13"),
-)
+Overrides = dict[str, dict[str, Any]]  # notebook key → parameter → value
 
 
 @cache
 def baseline() -> dict[str, Any]:
-    return json.loads(_BASELINE.read_text(encoding="utf-8"))
+    return json.loads(_BASELINE.read_bytes())
 
 
-def shown_on(pages: Iterable[str]) -> set[str]:
-    """The names by which some pages' texts call notebooks."""
-    text = re.sub(r"^(`{3,})\w+\n.*?^\1$", "", "\n".join(pages), flags=re.MULTILINE | re.DOTALL)  # examples
-    readings = " ".join(re.findall(r"\{reading\} +(.*)", text)).split()
-    return {*readings, *re.findall(r"\{result\} +(\S+)", text), *re.findall(r"\{value\}`([^.`]+)\.", text)}
-
-
-def _reading_order(notebook: Notebook) -> tuple[int, str]:
+def _reading_order(notebook: Notebook) -> tuple[float, str]:
     """The paper's come first, as it has them, and q2 comes before q10."""
-    place = PAPERS_ORDER.index(notebook.key) if notebook.is_of_the_paper else len(PAPERS_ORDER)
+    place = notebook.about.place if notebook.is_of_the_paper else float("inf")
     return place, re.sub(r"^q(\d\D)", r"q0\1", notebook.name)
 
 
@@ -43,12 +33,11 @@ def _reading_order(notebook: Notebook) -> tuple[int, str]:
 def _catalogue() -> tuple[dict[str, Notebook], dict[str, Notebook]]:
     """The book's notebooks, and the user's own."""
     folder = ROOT / "notebooks"
-    book = {}
-    for key, entry in baseline().items():
-        book[key] = Notebook(folder / f"{entry['name']}.ipynb", key, entry["parameters"])
-    others = set(folder.glob("[!.]*.ipynb")) - {notebook.path for notebook in book.values()}
-    pages = (ROOT / "book").rglob("[!.]*.md")
-    shown = shown_on(path.read_text(encoding="utf-8", errors="replace") for path in pages)
+    ours = [Notebook(folder / f"{entry['name']}.ipynb", key, True) for key, entry in baseline().items()]
+    book = {each.key: each for each in ours if HAS_BEYOND or (each.path.exists() and each.is_of_the_paper)}
+    others = set(folder.glob("[!.]*.ipynb")) - {each.path for each in ours} - {folder / "explorer.ipynb"}
+    pages = (ROOT / "book").rglob("[!.]*.md") if others else ()
+    shown = set().union(*(notebooks_shown(page.read_text("utf-8", "replace")) for page in pages))
     own: dict[str, Notebook] = {}
     for path in sorted(others, key=lambda path: (len(path.stem), path.stem)):  # an original before its copy
         key = path.stem.split("_")[0]
@@ -56,15 +45,21 @@ def _catalogue() -> tuple[dict[str, Notebook], dict[str, Notebook]]:
             key = path.stem
         shelf = book if shown & {key, path.stem} else own
         shelf[key] = Notebook(path, key)
-    own.pop("explorer", None)  # it needs a live kernel
-    if not HAS_BEYOND:
-        book = {key: each for key, each in book.items() if each.is_of_the_paper or key not in baseline()}
     return {notebook.key: notebook for notebook in sorted(book.values(), key=_reading_order)}, own
+
+
+def read_again() -> None:
+    """For the explorer, which outlives a reader's edits."""
+    _catalogue.cache_clear()
 
 
 def notebooks() -> dict[str, Notebook]:
     """The book's notebooks by short name (fig03, table1, q4): those in the baseline or shown on a page."""
     return _catalogue()[0]
+
+
+def of_the_paper() -> dict[str, Notebook]:
+    return {key: notebook for key, notebook in notebooks().items() if notebook.is_of_the_paper}
 
 
 def own_notebooks() -> dict[str, Notebook]:
@@ -74,8 +69,8 @@ def own_notebooks() -> dict[str, Notebook]:
 
 def readable(notebook: Notebook) -> bool:
     try:
-        return notebook.parameters is not None and bool(notebook.cells)
-    except (BuildError, ValueError):
+        return notebook.parameters is not None and bool(notebook.contents.cells)
+    except (BuildError, ParameterError):
         return False
 
 
@@ -91,6 +86,12 @@ def find(name: str, *also_valid: str) -> Notebook:
     raise unknown("notebook", name, [*spellings, *also_valid])
 
 
+def chosen(names: str) -> list[Notebook]:
+    """Those that FIG names."""
+    is_one_name = (ROOT / "notebooks" / f"{names}.ipynb").exists()  # which may hold a space
+    return [find(name) for name in ([names] if is_one_name else names.replace(",", " ").split())]
+
+
 def is_absent(name: str) -> bool:
     """Whether that is one of the book's notebooks, in a copy that holds only the paper."""
     return any(name in (key, entry["name"]) for key, entry in baseline().items() if key not in notebooks())
@@ -98,59 +99,54 @@ def is_absent(name: str) -> bool:
 
 def family(notebook: Notebook) -> list[Notebook]:
     """The notebook and its continuations, as q2b is of q2. What is set for it is set for them too."""
-    later = [n for key, n in notebooks().items() if key[:-1] == notebook.key and key[-1].isalpha()]
-    return [notebook, *later]
+    return [notebook, *(each for each in notebooks().values() if each.about.continues == notebook.key)]
 
 
 def leaders(notebook: Notebook) -> list[Notebook]:
     """The notebooks whose runs this one borrows."""
-    keys = sorted({source.partition(".")[0] for source in notebook.follows.values()})
-    return [notebooks()[key] for key in keys]
+    return [find(key) for key in sorted({x.partition(".")[0] for x in notebook.about.follows.values()})]
 
 
-def following(notebook: Notebook, given: dict[str, dict[str, Any]], edits: bool = True) -> dict[str, Any]:
+def usual(notebook: Notebook) -> dict[str, Any]:
+    """The parameters for which the book was written."""
+    return baseline()[notebook.key]["parameters"] if notebook.is_ours else notebook.defaults
+
+
+def changed(notebook: Notebook, values: dict[str, Any]) -> list[str]:
+    """Those that differ from the usual ones, whether by `values` or by an edit."""
+    ran = notebook.defaults | values
+    return [name for name, value in usual(notebook).items() if ran.get(name, value) != value]
+
+
+def is_edited(notebook: Notebook) -> bool:
+    """Whether its code, or any that it borrows, is not that for which the book was written."""
+    if notebook.is_ours:
+        has_lost_a_parameter = not usual(notebook).keys() <= notebook.parameters.keys()
+        if has_lost_a_parameter or notebook.code != baseline()[notebook.key]["code"]:
+            return True
+    return any(map(is_edited, leaders(notebook)))
+
+
+def following(notebook: Notebook, given: Overrides, edits: bool = True) -> dict[str, Any]:
     """The notebook's values among `given`, and what was changed in the notebooks that it follows.
 
     Without `edits`, a default that was edited there does not count as changed.
     """
-    own = departures(notebook, given.get(notebook.key, {}))
-    inherited = {}
-    for name, source in notebook.follows.items():
+    own, inherited = given.get(notebook.key, {}), {}
+    for name, source in notebook.about.follows.items():
         key, _, theirs = source.partition(".")
-        values = following(notebooks()[key], given, edits)
-        leader = departures(notebooks()[key], values)
-        was_changed_there = theirs in leader["changed"] and (edits or theirs in values)
-        is_free_here = name in notebook.parameters and name not in own["changed"]
-        if was_changed_there and is_free_here:
-            inherited[name] = leader["parameters"][theirs]
-    return inherited | given.get(notebook.key, {})
-
-
-def departures(notebook: Notebook, values: dict[str, Any]) -> dict[str, Any]:
-    """How a run with `values` differs from what the book was written for, however they got there."""
-    written_for = baseline().get(notebook.key, {"parameters": notebook.defaults, "code": notebook.code})
-    ran = notebook.defaults | values
-    usual = written_for["parameters"]
-    changed = [name for name in usual if name in ran and ran[name] != usual[name]]
-    edited = notebook.code != written_for["code"] or not usual.keys() <= ran.keys()
-    edited = edited or any(departures(leader, {})["edited"] for leader in leaders(notebook))
-    return {"parameters": ran, "usual": usual, "changed": changed, "edited": edited}
+        values = following(find(key), given, edits)
+        was_changed_there = theirs in changed(find(key), values) and (edits or theirs in values)
+        if was_changed_there and name in notebook.parameters and name not in changed(notebook, own):
+            inherited[name] = (find(key).defaults | values)[theirs]
+    return inherited | own
 
 
 def write_baseline() -> None:
     lines = []
     for key, notebook in notebooks().items():
-        if notebook.path.exists():
-            entry = {"name": notebook.name, "code": notebook.code, "parameters": notebook.defaults}
-            lines.append(f"{json.dumps(key)}: {json.dumps(entry)}")
+        entry = {"name": notebook.name, "code": notebook.code, "parameters": notebook.defaults}
+        lines.append(f"{json.dumps(key)}: {json.dumps(entry)}")
     _BASELINE.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
-
-
-def show(value: object) -> str:
-    """A parameter's value, as it could be typed back."""
-    if isinstance(value, list):
-        return "[" + ", ".join(map(show, value)) + "]"
-    if not isinstance(value, int | float):
-        return str(value)
-    short = f"{value:.0e}".replace("e+0", "e").replace("e+", "e")
-    return short if value >= 1000 and float(short) == value else str(value).removesuffix(".0")
+    baseline.cache_clear()
+    read_again()

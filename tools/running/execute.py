@@ -1,130 +1,149 @@
-"""Running one notebook through papermill, unless its results are already there."""
+"""The one way to run a job. The build, `make figure`, the explorer and the tests all come here."""
 
 import base64
-import hashlib
+import contextlib
+import copy
 import json
-import re
 import time
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
+
+import nbformat
+
+from hopping.report import LOG
 
 from .. import folders
-from ..folders import ROOT, BuildError
-from .beside import helpers
-from .catalogue import leaders, show
-from .notebook import Notebook
+from ..folders import BuildError
+from . import processes, records
+from .jobs import Job
+from .outcome import Outcome, read_outcome, write_files
+from .startup import Settings
 
-# These cannot change a result, so they are passed on. Any other warning fails a notebook of the book.
-_HARMLESS = ("StoreWarning", "VersionMismatchWarning")
-_LONGEST_LABEL = 80  # characters of a folder's name
+if TYPE_CHECKING:
+    from .kernel import Kernel
 
-
-@cache
-def _checksum(path: Path, *_size_and_date: int) -> bytes:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").digest()
-
-
-def fingerprint(files: Iterable[Path], data: Any) -> str:
-    digest = hashlib.sha256(json.dumps(data, sort_keys=True).encode())
-    for path in sorted(files):
-        if path.is_file() and "__pycache__" not in path.parts:
-            state = path.stat()
-            digest.update(path.name.encode() + _checksum(path, state.st_size, state.st_ctime_ns))
-    return digest.hexdigest()[:12]
+# A run's own doubts travel with its result, and the others cannot change one. Any other warning could mean a
+# wrong number, and so fails a notebook of the book.
+_PASSED_ON = ("RunWarning", "StoreWarning", "VersionMismatchWarning")
+_NOTEBOOKS_AT_ONCE = 3  # the cores stay busy while one draws, and another waits for a run that it shares
 
 
-def label_of(changes: dict[str, Any]) -> str:
-    """Changed values, as part of a file's name that needs no quotes in a shell."""
-    words = [f"-{name}={show(value).replace(', ', ',')}" for name, value in changes.items()]
-    return re.sub(r"[^\w.,=+-]", "", "".join(words), flags=re.ASCII)[:_LONGEST_LABEL]
+class JobError(BuildError):
+    """A notebook has failed."""
+
+    def __init__(self, job: Job, cause: str, executed: Path) -> None:
+        super().__init__(f"{job.notebook.name} failed: {cause}\nIt ran as far as {executed} shows.")
+        self.cause = cause
 
 
-def results_folder(
-    notebook: Notebook, parameters: dict[str, Any], build: Path, record: Path | None = None
-) -> Path:
-    """Its name ends in a hash of all that the results depend on, so that whatever exists is up to date."""
-    sources = [
-        ROOT / "requirements.lock",
-        *(ROOT / "tools" / "running" / name for name in ("jupyter.py", "kernel.py", "startup.py")),
-        *(ROOT / "hopping").rglob("*.py"),
-        *helpers(),
-        *([record] if record else []),
-        *([ROOT / "book" / "paper.yml"] if "report.published(" in str(notebook.cells) else []),
-    ]
-    cells = [each.cells for each in (notebook, *leaders(notebook))]
-    pasted = [cell.get("attachments") for cell in notebook.contents["cells"]]
-    version = fingerprint(sources, [cells, pasted, parameters])
-    return build / f"{notebook.name}{label_of(parameters)}-{version}"
+@dataclass(frozen=True)
+class Result:
+    job: Job
+    outcome: Outcome
+    record: records.Tested | None
 
 
-def _checksums(folder: Path) -> dict[str, str]:
-    ours = ("done.json", folders.MANIFEST)
-    return {file.name: fingerprint([file], None) for file in folder.iterdir() if file.name not in ours}
+def _log(folder: Path, **entry: object) -> None:
+    with (folder / LOG).open("a", encoding="utf-8") as log:
+        print(json.dumps(entry), file=log)
 
 
-def seconds_taken(folder: Path) -> float | None:
-    """How long the notebook ran, or None if its results are missing or damaged."""
-    if not folder.exists():
-        return None
-    try:
-        done = json.loads((folder / "done.json").read_text())
-        if done["files"].items() <= _checksums(folder).items():
-            return float(done["seconds"])
-    except (OSError, ValueError, KeyError):
-        pass
-    print(f"{folder} is damaged; recomputing it")
-    return None
-
-
-def read_report(folder: Path) -> dict[str, Any]:
-    """What a notebook handed over: its figures, tables, values and notes."""
-    path = folder / "report.json"
-    empty: dict[str, Any] = {"figures": {}, "tables": {}, "values": {}, "notes": {}, "cautions": []}
-    return empty | (json.loads(path.read_bytes()) if path.exists() else {})
-
-
-def _adopt_pictures(executed: Path, title: str) -> None:
-    """If a notebook hands over no figure, those that it merely shows stand in: figure, figure-2 and so on."""
-    report = read_report(executed.parent)
-    outputs = [
-        output for cell in json.loads(executed.read_bytes())["cells"] for output in cell.get("outputs", ())
-    ]
-    pictures = [output["data"]["image/png"] for output in outputs if "image/png" in output.get("data", {})]
-    if report["figures"] or not pictures:
-        return
+def _adopt_pictures(executed: nbformat.NotebookNode, folder: Path, title: str) -> None:
+    """The pictures that a notebook merely shows become figure, figure-2 and so on."""
+    outputs = [output for cell in executed.cells for output in cell.get("outputs", ())]
+    pictures = [output.data["image/png"] for output in outputs if "image/png" in output.get("data", {})]
     for number, picture in enumerate(pictures, start=1):
         name = "figure" if number == 1 else f"figure-{number}"
-        (executed.parent / f"{name}.png").write_bytes(base64.b64decode("".join(picture)))
-        report["figures"][name] = f"A figure of the notebook “{title}”."
-    (executed.parent / "report.json").write_text(json.dumps(report))
+        (folder / f"{name}.png").write_bytes(base64.b64decode(picture))
+        _log(folder, kind="figure", name=name, alt=f"A figure of the notebook “{title}”.")
 
 
-def execute(
-    notebook: Notebook, parameters: dict[str, Any], folder: Path, strict: bool, environment: dict[str, str]
-) -> float:
-    """Run the notebook into `folder`, which appears only when it is complete. Returns the time taken.
+def _execute(job: Job, working: Path, kernel: "Kernel") -> str:
+    """Fill a folder with the results. Returns why it failed, if it did."""
+    notebook, started = job.notebook, time.monotonic()
+    contents = copy.deepcopy(notebook.contents)
+    if job.is_preview:
+        contents.cells = [
+            cell for cell in contents.cells if "bookkeeping" not in cell.metadata.get("tags", ())
+        ]
+    environment = {"HOPPING_OUTPUT": str(working), "HOPPING_FORMATS": job.formats}
+    environment["HOPPING_RECORD"] = str(job.record_shown or "")
+    environment["HOPPING_KEEP"] = "0" if job.is_preview else kernel.keep
+    settings = Settings(str(notebook.path.parent), environment, job.effort, job.style)
+    executed, failure = kernel.run(contents, notebook.injected(job.parameters), settings)
+    (working / notebook.path.name).write_text(nbformat.v4.writes(executed), encoding="utf-8")
 
-    If `strict`, a warning that could mean a wrong number is an error. A run's own cautions are kept with it.
-    """
-    from .jupyter import run  # slow to import, and results that exist do without
+    outcome = read_outcome(working)
+    serious = [f"{kind}: {text}" for text, kind in outcome.warnings.items() if kind not in _PASSED_ON]
+    if failure or (serious and notebook.is_ours):
+        return failure or f"it gave a warning: {serious[0]}"
+    if not outcome.figures:
+        _adopt_pictures(executed, working, notebook.title)
+    write_files(read_outcome(working), notebook.key, with_tex="pdf" in job.formats)
+    _log(working, kind="end", seconds=time.monotonic() - started)
+    return ""
 
-    partial = folder.with_name(f"{folder.name}.partial")
-    folders.begin(partial)
-    started = time.monotonic()
-    failure, warned = run(notebook, partial / notebook.path.name, parameters, environment)
-    notes = {f"{kind}: {text}": kind for kind, text in warned}
-    serious = [note for note, kind in notes.items() if strict and kind not in (*_HARMLESS, "RunWarning")]
-    if failure or serious:
-        raise BuildError(f"{notebook.name} failed: {failure or f'it gave a warning: {serious[0]}'}")
-    for note in (note for note, kind in notes.items() if kind != "RunWarning"):
-        print(f"{notebook.name}: {note}")
-    _adopt_pictures(partial / notebook.path.name, notebook.title)
-    cautions = list(dict.fromkeys(text for kind, text in warned if kind == "RunWarning"))
-    (partial / "report.json").write_text(json.dumps(read_report(partial) | {"cautions": cautions}))
-    seconds = time.monotonic() - started
-    (partial / "done.json").write_text(json.dumps({"seconds": seconds, "files": _checksums(partial)}))
-    folders.finish(partial, folder)
-    return seconds
+
+def is_done(job: Job, parent: Path) -> bool:
+    return job.may_be_reused and folders.stamp_of(parent / job.name) == "done"
+
+
+def run(job: Job, parent: Path, kernel: "Kernel | None" = None) -> Result:
+    """Its results go into a folder in `parent`, unless they are there. By default it gets a new kernel."""
+    folder = parent / job.name
+    if not is_done(job, parent):
+        from .kernel import Kernel  # slow to import, and results that exist do without
+
+        working = processes.scratch()
+        with contextlib.nullcontext(kernel) if kernel else contextlib.closing(Kernel()) as used:
+            failure = _execute(job, working, used)
+        folders.fill(folder, working, "failed" if failure else "done")
+        processes.discard(working)
+        if failure:
+            raise JobError(job, failure, folder / job.notebook.path.name)
+
+    outcome = read_outcome(folder)
+    if job.record and job.writes_record:
+        records.write(job.notebook, outcome, job.parameters)
+    is_recorded = job.record and job.record.exists()
+    tested = (
+        records.tested(job.notebook, outcome, bool(job.record_shown), job.changed) if is_recorded else None
+    )
+    return Result(job, outcome, tested)
+
+
+def as_they_finish(jobs: list[Job], parent: Path) -> Iterator[tuple[str, Result | JobError]]:
+    """Run jobs side by side, with a line of progress for each. Yields each one's name, and what came of it."""
+    distinct = {job.name: job for job in jobs}
+    waiting = {name for name, job in distinct.items() if not is_done(job, parent)}
+    # No `with`: a failure must not wait for the notebooks that are still running.
+    pool = ThreadPoolExecutor(_NOTEBOOKS_AT_ONCE)
+    names = {pool.submit(run, job, parent): name for name, job in distinct.items()}
+    for future in as_completed(names):
+        name, was_run = names[future], names[future] in waiting
+        waiting.discard(name)
+        try:
+            result = future.result()
+        except JobError as error:
+            yield name, error
+            continue
+        if was_run:
+            left = f"{len(waiting)} of {len(distinct)} left"
+            print(f"{result.job.notebook.name:<24}{result.outcome.seconds:6.1f} s   {left}", flush=True)
+            for text, kind in result.outcome.warnings.items():
+                if kind != "RunWarning":  # those are shown with the result
+                    print(f"{result.job.notebook.name}: {kind}: {text}")
+        yield name, result
+
+
+def run_all(jobs: list[Job], parent: Path) -> list[Result]:
+    """The first failure ends it."""
+    results = {}
+    for name, result in as_they_finish(jobs, parent):
+        if isinstance(result, JobError):
+            raise result
+        results[name] = result
+    return [results[job.name] for job in jobs]

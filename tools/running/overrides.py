@@ -1,20 +1,26 @@
 """Changed parameters, from a YAML file or the command line, checked before anything runs."""
 
-import codecs
+import itertools
+import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import yaml
+from charset_normalizer import from_bytes
 
 from hopping.parameters import ParameterError, unknown
 
-from .catalogue import family, find, is_absent, notebooks, own_notebooks, readable
+from .catalogue import Overrides, family, find, is_absent, notebooks, own_notebooks, readable
 from .notebook import Notebook
 
-Overrides = dict[str, dict[str, Any]]  # notebook key → parameter → value
 _EVERY_NOTEBOOK = "all"
+_RETIRED = ("grid", "grid_hop_rates")  # a notebook that is gone, and that a stored file may still name
+_MOST_BYTES, _MOST_DEPTH, _MOST_ALIASES = 100_000, 5, 1000  # of a file; every parameter at once takes 6,000
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+_QUOTED = r""""(?:[^"\\]|\\.)*"|'[^']*'"""
+_ASSIGNMENT = re.compile(rf"\s*(\w+)\s*=\s*({_QUOTED}|\[(?:[^\[\]]|\[[^\[\]]*\])*\]|\S+)(?!\S)")
 _COMMA_IN_NUMBER = re.compile(r"[-+]?[\d.]+(,[\d.]+)+([eE][-+]?\d+)?")
 
 
@@ -35,20 +41,33 @@ def _targets(notebook: Notebook, name: str) -> list[Notebook]:
     raise unknown(f"{notebook.key} parameter", name, [p for n in family(notebook) for p in n.parameters])
 
 
-def assignments(text: str) -> list[tuple[str, str]]:
-    """Read ``d=1e4 sizes=[25, 50]``."""
-    found = []
-    for word in re.findall(r"(?:\[(?:[^\[\]]|\[[^\]]*\])*\]|\S)+", re.sub(r"\s*=\s*", "=", text)):
-        name, equals, written = word.partition("=")
-        if not equals:
-            raise ParameterError(f"PARAMS takes name=value pairs, such as d=1e4; got {word!r}")
+def assignments(text: str, setting: str = "PARAMS") -> list[tuple[str, str]]:
+    """Read ``d=1e4 sizes=[25, 50] label="a text"``."""
+    found, place = [], 0
+    while text[place:].strip():
+        if not (pair := _ASSIGNMENT.match(text, place)):
+            got = text[place:].split()[0]
+            raise ParameterError(f"{setting} takes name=value pairs, such as d=1e4; got {got!r}")
+        name, written = pair.groups()
+        if re.fullmatch(_QUOTED, written):
+            written = written[1:-1] if written[0] == "'" else _unquoted(name, written)
         found.append((name, written))
+        place = pair.end()
     return found
 
 
-def from_assignments(notebook: Notebook, text: str) -> Overrides:
+def _unquoted(name: str, written: str) -> str:
+    try:
+        return json.loads(written)
+    except ValueError:
+        raise ParameterError(
+            f"{name} has a backslash in double quotes; double it, or use single ones"
+        ) from None
+
+
+def from_assignments(notebook: Notebook, pairs: list[tuple[str, str]]) -> Overrides:
     values: Overrides = {member.key: {} for member in family(notebook)}
-    for name, written in assignments(text):
+    for name, written in pairs:
         for target in _targets(notebook, name):
             if name in values[target.key]:
                 raise ParameterError(f"{name} is given twice")
@@ -56,15 +75,36 @@ def from_assignments(notebook: Notebook, text: str) -> Overrides:
     return values
 
 
-def _decode(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return raw.decode("utf-32")
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16")
-    if b"\0" in raw:  # UTF-16 without a mark; an ASCII character has its zero byte first in big-endian
-        return raw.decode("utf-16-be" if raw[::2].count(0) > raw[1::2].count(0) else "utf-16-le")
-    # Names and values are ASCII, so a legacy code page can differ only in comments.
-    return raw.decode("utf-8-sig", errors="replace")
+def items_of(name: str, written: str) -> list[str]:
+    """The entries of a list in brackets, each as it was typed."""
+    try:
+        node = _composed(written)
+    except yaml.YAMLError:
+        node = None
+    if not isinstance(node, yaml.SequenceNode) or not node.value:
+        raise ParameterError(f"{name} needs a list of one or more values, such as [10, 1e3]; got {written!r}")
+    _refuse_decimal_commas(name, node.value)
+    return [
+        x.value if isinstance(x, yaml.ScalarNode) else written[x.start_mark.index : x.end_mark.index]
+        for x in node.value
+    ]
+
+
+def _composed(text: str) -> yaml.Node | None:
+    depth = aliases = 0
+    for event in yaml.parse(text, yaml.BaseLoader):
+        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        aliases += isinstance(event, yaml.AliasEvent)
+        if depth > _MOST_DEPTH or aliases > _MOST_ALIASES:
+            problem = f"it may be nested {_MOST_DEPTH} deep, and have {_MOST_ALIASES:,} aliases"
+            raise yaml.MarkedYAMLError(problem=problem, problem_mark=event.start_mark)  # type: ignore[arg-type]
+    return yaml.compose(text, yaml.BaseLoader)
+
+
+def _refuse_decimal_commas(name: str, items: list[yaml.Node]) -> None:
+    touching = [a.end_mark.index + 1 == b.start_mark.index for a, b in itertools.pairwise(items)]
+    if any(touching) and not all(touching):  # [1,5, 10] is most likely 1.5 and 10
+        raise ParameterError(f"{name} has a comma inside a number; write a decimal point")
 
 
 class _AtLine(Exception):
@@ -91,16 +131,14 @@ def _written(name: str, node: yaml.Node) -> str | list[str]:
     items = node.value
     if isinstance(node, yaml.MappingNode) or not all(isinstance(item, yaml.ScalarNode) for item in items):
         raise ParameterError(f"{name} must be a value or a flat list")
-    touching = [a.end_mark.index + 1 == b.start_mark.index for a, b in zip(items, items[1:], strict=False)]
-    if any(touching) and not all(touching):  # [1,5, 10] is most likely 1.5 and 10
-        raise ParameterError(f"{name} has a comma inside a number; write a decimal point")
+    _refuse_decimal_commas(name, items)
     return [item.value for item in items]
 
 
 def _having(name: str) -> list[Notebook]:
     """The book's notebooks that have a parameter or, if none has, the user's. Those apart come second."""
     found = [notebook for notebook in notebooks().values() if name in notebook.parameters]
-    found = [notebook for notebook in found if name == "seed" or not notebook.is_apart] or found
+    found = [each for each in found if each.parameters[name].is_a_seed or not each.about.apart] or found
     return found or [n for n in own_notebooks().values() if readable(n) and name in n.parameters]
 
 
@@ -110,7 +148,7 @@ def _sections(root: yaml.Node) -> Overrides:
     inherited: Overrides = {}
     own: Overrides = {}
     for section, key, body in _entries(root):
-        if is_absent(section):
+        if is_absent(section) or section in _RETIRED:
             continue
         try:
             if section in everywhere:
@@ -138,8 +176,14 @@ def _sections(root: yaml.Node) -> Overrides:
 def from_file(path: Path) -> Overrides:
     """Read a file like book/parameters.example.yml. Values stay text until their parameter reads them."""
     try:
-        text = _decode(path.read_bytes()).replace("\xa0", " ")
-        root = yaml.compose(text, yaml.BaseLoader)
+        with path.open("rb") as file:
+            raw = file.read(_MOST_BYTES + 1)
+        if len(raw) > _MOST_BYTES:
+            raise ParameterError(
+                f"{path} is longer than the {_MOST_BYTES:,} bytes that a parameter file may have"
+            )
+        text = str(from_bytes(raw, cp_isolation=_ENCODINGS, threshold=1).best()).replace("\xa0", " ")
+        root = _composed(text)
         return {} if root is None else _sections(root)
     except OSError as error:
         raise ParameterError(f"PARAMETERS: cannot read {path}: {error.strerror}") from None
@@ -148,5 +192,5 @@ def from_file(path: Path) -> Overrides:
         tabbed = "\t" in "".join(text.splitlines()[line : line + 1])
         problem = "there is a tab here; YAML takes only spaces" if tabbed else error.problem
         raise ParameterError(f"{path}, line {line + 1}: {problem}") from None
-    except (_AtLine, UnicodeError, yaml.YAMLError) as error:
+    except (_AtLine, yaml.YAMLError) as error:
         raise ParameterError(f"{path}, {error}") from None

@@ -1,57 +1,71 @@
 """The records of long runs, in book/records/: writing them, and testing them against a build's own runs.
 
-A notebook has one if it calls `report.recorded()`. `PROFILE=deep` writes it, from the notebook's values and
-the rows of its data file. It is stale once the notebook measures something else.
+A notebook has one if its metadata say so. `PROFILE=deep` writes it, from the notebook's values and the rows
+of its data. It is stale once the notebook measures something else.
 """
 
-import ast
-import csv
 import json
 import math
 import re
-from functools import cache
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from hopping.machine.version import digest
 
+from .. import provenance
 from ..folders import ROOT, BuildError
 from .catalogue import leaders
 from .notebook import Notebook
+from .outcome import Outcome, Value
 
 PROFILE = "deep"
 _FORMAT, _DIGITS = 1, 6
 _ERRORS_OF_A_MISS = 3  # for a single number, as everywhere in the book
 _FREEDOM = 14  # of a difference between two means, each of eight replicas
-_DRAWING = re.compile(r"(plotting|fig|ax\w*|above|below)\b|report\.(figure|table|show)\(")
 
 Row = dict[str, Any]
 
 
-def _path(notebook: Notebook) -> Path:
+@dataclass(frozen=True)
+class Comparison:
+    shared: int  # numbers that both the build and the record hold
+    largest: float  # of their distances, in errors
+    limit: float  # from which a distance is a miss
+    disagreements: list[str]
+
+
+@dataclass(frozen=True)
+class Tested:
+    """What the pages need of a record."""
+
+    commit: str
+    parameters: dict[str, Any]
+    values: dict[str, Value]
+    stale: str  # why, if it is
+    test: Comparison | None  # None if it is stale, or if this build wrote it
+
+    @property
+    def withheld(self) -> str:
+        """Why its values may not be quoted; empty if they may."""
+        if self.stale:
+            return "its recorded long run is out of date"
+        return "this build contradicts its recorded long run" if self.test and self.test.disagreements else ""
+
+
+def path_of(notebook: Notebook) -> Path:
     return ROOT / "book" / "records" / f"{notebook.key}.json"
-
-
-def path_of(notebook: Notebook) -> Path | None:
-    """Where the notebook's record belongs, or None if it takes none."""
-    takes_one = any("report.recorded(" in source for source in notebook.sources("code"))
-    return _path(notebook) if takes_one else None
 
 
 def command(key: str) -> str:
     return f"make figure FIG={key} PROFILE={PROFILE}"
 
 
-class _WithoutDrawing(ast.NodeTransformer):
-    def visit_Expr(self, node: ast.Expr) -> ast.Expr | None:
-        return None if _DRAWING.match(ast.unparse(node)) else node
-
-
-@cache
 def measurement(notebook: Notebook) -> str:
-    """A digest of its code and of that which it borrows, without the calls that only draw."""
-    statements = [node for each in (notebook, *leaders(notebook)) for node in each.statements()]
-    return digest(_WithoutDrawing().visit(ast.Module(statements, [])).body)
+    """A digest of its code and of that which it borrows, but for the cells that change no number."""
+    idle = "drawing", "limits"
+    borrowed = [node for each in leaders(notebook) for node in each.statements(*idle, as_far_as="runs")]
+    return digest(notebook.statements(*idle) + borrowed)
 
 
 def is_of(notebook: Notebook, record: dict[str, Any]) -> bool:
@@ -68,35 +82,29 @@ def read(path: Path) -> dict[str, Any]:
     raise BuildError(f"book/records/{path.name} is damaged; restore it, or run `{command(path.stem)}`")
 
 
-def _cell(text: str) -> float | str:
-    try:
-        number = float(text)
-    except ValueError:
-        return text
-    return float(f"{number:.{_DIGITS}g}") if math.isfinite(number) else text
+def _cell(value: object) -> float | str:
+    is_a_number = type(value) in (int, float) and math.isfinite(value)  # type: ignore[arg-type]
+    return float(f"{value:.{_DIGITS}g}") if is_a_number else str(value)
 
 
-def rows_of(results: Path) -> list[Row]:
-    with (results / "data.csv").open(encoding="utf-8") as file:
-        return [{name: _cell(text) for name, text in row.items() if text} for row in csv.DictReader(file)]
+def _rows(outcome: Outcome) -> list[Row]:
+    return [{name: _cell(x) for name, x in row.items()} for series in outcome.data for row in series.rows()]
 
 
-def write(notebook: Notebook, results: Path, parameters: dict[str, Any], versions: dict[str, str]) -> None:
+def write(notebook: Notebook, outcome: Outcome, parameters: dict[str, Any]) -> None:
     """A record that already holds these numbers keeps its provenance."""
-    values = json.loads((results / "report.json").read_bytes())["values"]
-    numbers: dict[str, Any] = {
-        "measurement": measurement(notebook),
-        "parameters": parameters,
-        "values": values,
+    values = {
+        name: {"value": x.value, "error": x.error, "text": str(x)} for name, x in outcome.values.items()
     }
-    numbers["rows"] = rows_of(results)
-    path = _path(notebook)
+    numbers: dict[str, Any] = {"measurement": measurement(notebook), "parameters": parameters}
+    numbers |= {"values": values, "rows": _rows(outcome)}
+    path = path_of(notebook)
     try:
         if numbers.items() <= read(path).items():
             return
     except BuildError:
         pass  # there is none yet, or a damaged one
-    entries = {"format": _FORMAT, "command": command(path.stem), "versions": versions, **numbers}
+    entries = {"format": _FORMAT, "command": command(path.stem), "versions": provenance.versions(), **numbers}
     text = json.dumps(entries, ensure_ascii=False)
     for start in ('"versions"', '"parameters"', '"values"', '"rows"', '{"series"'):  # short lines, for git
         text = text.replace(f", {start}", f",\n{start}")
@@ -140,8 +148,7 @@ def why_stale(notebook: Notebook, record: dict[str, Any], rows: list[Row], fresh
     return ""
 
 
-def compare(fresh: list[Row], recorded: list[Row]) -> dict[str, Any]:
-    """How many numbers both hold, how many errors apart they may be, and those that are further."""
+def compare(fresh: list[Row], recorded: list[Row]) -> Comparison:
     by_setting = {_setting(row): row for row in recorded}
     distances = {}
     for row in fresh:
@@ -158,9 +165,14 @@ def compare(fresh: list[Row], recorded: list[Row]) -> dict[str, Any]:
                     label = f"{name} of {row['series']} at {place}"
                     distances[label] = apart / spread if spread else math.inf
     limit = errors_allowed(len(distances))
-    return {
-        "shared": len(distances),
-        "largest": min(max(distances.values(), default=0.0), 1e9),  # JSON has no infinity
-        "limit": limit,
-        "disagreements": sorted(name for name, distance in distances.items() if distance > limit),
-    }
+    disagreements = sorted(name for name, distance in distances.items() if distance > limit)
+    return Comparison(len(distances), max(distances.values(), default=0.0), limit, disagreements)
+
+
+def tested(notebook: Notebook, outcome: Outcome, was_shown: bool, changed: list[str]) -> Tested:
+    """It is held against the fresh runs, if it was handed to their notebook."""
+    record, fresh = read(path_of(notebook)), _rows(outcome)
+    stale = why_stale(notebook, record, record["rows"], None if changed else fresh)
+    values = {name: Value(each["value"], each["error"]) for name, each in record["values"].items()}
+    test = compare(fresh, record["rows"]) if was_shown else None
+    return Tested(record["versions"]["commit"], record["parameters"], values, stale, test)

@@ -4,14 +4,16 @@ import platform
 import re
 import subprocess
 from importlib.metadata import version
-from pathlib import Path
 from urllib.parse import urlsplit
+
+from llvmlite import binding
 
 from hopping.machine.version import code_version
 from hopping.parameters import ParameterError
 
-from ..folders import ROOT
+from .folders import ROOT
 
+COMMIT_FILE = "COMMIT"
 _SYSTEMS = ("disks", "bricks", "beyond.box", "beyond.lattice")
 _PACKAGES = ("hopping", "numpy", "numba", "scipy", "sympy", "matplotlib", "papermill", "jupyter-book")
 
@@ -24,10 +26,6 @@ def _git(*arguments: str) -> str:
     except OSError:
         return ""
     return done.stdout.strip() if done.returncode == 0 else ""
-
-
-def tracked_files() -> list[Path]:
-    return [ROOT / name for name in _git("ls-files", "-z").split("\0") if name]
 
 
 def web_address(remote: str) -> str | None:
@@ -50,12 +48,26 @@ def repository(setting: str) -> dict[str, str] | None:
     return {"url": address, "ref": pushed or _git("rev-parse", "HEAD") or "HEAD"}
 
 
+def commit() -> str:
+    """The site's archive has no history, and so says which commit it was made from."""
+    if not (head := _git("rev-parse", "HEAD")):
+        named = ROOT / COMMIT_FILE
+        return (
+            f"{named.read_text(encoding='utf-8').partition(',')[0]}, from an archive"
+            if named.exists()
+            else "unknown"
+        )
+    changes = _git("status", "--porcelain", "--untracked-files=no", "--", ":!book/records", ":!book/*.json")
+    return f"{head}, with uncommitted changes" if changes else head
+
+
 def versions() -> dict[str, str]:
-    commit = _git("rev-parse", "HEAD") or "unknown"
-    changes = _git("status", "--porcelain", "--untracked-files=no", "--", ":!book/records")
-    edited = ", with uncommitted changes" if changes else ""
     return {
-        "commit": commit + edited,
+        "commit": commit(),
+        "system": f"{platform.system()} {platform.release().partition('-')[0]}, {' '.join(platform.libc_ver())}".strip(
+            ", "
+        ),
+        "processor": f"{platform.machine()}, {binding.get_host_cpu_name()}",
         "simulation code": code_version(*(f"hopping.{name}" for name in _SYSTEMS)),
         "Python": platform.python_version(),
         **{package: version(package) for package in _PACKAGES},
