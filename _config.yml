@@ -25,7 +25,6 @@ sphinx:
       - sphinx_external_toc
       - sphinx_multitoc_numbering
       - sphinxcontrib.bibtex
-      - sphinx_reredirects
       - tools.pages.extension
     autodoc_member_order: bysource
     autodoc_typehints: none # the docstrings give them in words
@@ -43,12 +42,4 @@ sphinx:
       navbar_persistent: [] # or the theme shows a second search box above the page
       use_download_button: false
     numfig_format: {figure: "Figure %s", table: "Table %s"}
-    redirects: # addresses of earlier releases
-      closed-form: exponent.html#closed-form
-      coefficient: bricks-in-disks.html#coefficient
-      hard-collisions: staying.html#hard-collisions
-      conventions: two-exponents.html#conventions
-      engine: checks.html#engine
-      clocks: widening.html#clocks
-      four-systems: jumps.html#other-systems
     math_eqref_format: "Eq. ({number})"

@@ -8,20 +8,20 @@ from collections.abc import Iterator
 from typing import Any
 from unittest import mock
 
-from tools.explorer.runner import Run, Runner, ladder
-from tools.running.catalogue import PAPERS_ORDER, notebooks
-from tools.running.controls import controls_of
+from tools.controls import controls_of
+from tools.explorer.runner import Runner, ladder
+from tools.running.catalogue import of_the_paper
 from tools.running.notebook import Notebook
 
 _SECONDS_BETWEEN_MOVES = 0.5
 
 
 def _seconds_to_show(runner: Runner, notebook: Notebook, values: dict[str, Any]) -> float:
-    shown: queue.SimpleQueue[Run] = queue.SimpleQueue()
+    shown: queue.SimpleQueue[object] = queue.SimpleQueue()
     started = time.perf_counter()
-    runner.want(ladder(notebook, values, shown.put))
-    if error := shown.get().error:
-        raise RuntimeError(f"{notebook.key}: {error}")
+    runner.want([(job, shown.put) for job in ladder(notebook, values)])
+    if isinstance(first := shown.get(), Exception):
+        raise first
     return time.perf_counter() - started
 
 
@@ -36,12 +36,11 @@ def first_pictures() -> Iterator[tuple[str, float, float]]:
     """Each of the paper's results is chosen, then its seed is moved, and then its N. No run is stored yet."""
     with tempfile.TemporaryDirectory() as store, mock.patch.dict(os.environ, HOPPING_STORE=store):
         runner = Runner()
-        for number, key in enumerate(PAPERS_ORDER):
-            notebook = notebooks()[key]
-            _seconds_to_show(runner, notebook, notebook.defaults)
+        for number, (key, notebook) in enumerate(of_the_paper().items()):
+            _seconds_to_show(runner, notebook, {})
             waits = []
             for move in ({"seed": 2 + number}, _largest_ring(notebook)):
                 time.sleep(_SECONDS_BETWEEN_MOVES)
-                waits.append(_seconds_to_show(runner, notebook, notebook.defaults | move))
+                waits.append(_seconds_to_show(runner, notebook, move))
             yield key, waits[0], waits[1]
         runner.close()

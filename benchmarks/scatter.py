@@ -16,7 +16,7 @@ import numpy as np
 from hopping import Estimate, RunWarning
 from hopping.measure.table import Table
 from hopping.report import Report
-from tools.running.catalogue import PAPERS_ORDER, notebooks
+from tools.running.catalogue import notebooks, of_the_paper
 
 SEEDS = 60  # a scatter is then known to 9%, so chance alone reaches the ends of the range once in thousands
 RANGE = 0.7, 1.4
@@ -35,10 +35,9 @@ def values_of(key: str, seed: int, **changes: Any) -> dict[str, Any]:
     quiet = {"figure": mock.Mock(), "table": mock.Mock(), "data": mock.Mock()}
     with mock.patch.multiple(Report, values=lambda _, **found: values.update(found), **quiet):
         names: dict[str, Any] = {}
-        for role, source in notebook.cells:
-            if role in ("code", "parameters"):
-                exec(source, names)
-            if role == "parameters":
+        for source in notebook.sources():
+            exec(source, names)
+            if source in notebook.sources("parameters"):
                 names |= changes | {"seed": seed}
     plt.close("all")
     return {f"{key}.{name}": value for name, value in values.items()}
@@ -56,7 +55,7 @@ def _under_one_seed(seed: int, keys: list[str]) -> dict[str, Any]:
 
 def main() -> None:
     seeds = int(sys.argv[1]) if len(sys.argv) > 1 else SEEDS
-    keys = sys.argv[2:] or list(PAPERS_ORDER)
+    keys = sys.argv[2:] or list(of_the_paper())
     os.environ.update(MPLBACKEND="agg", OPENBLAS_NUM_THREADS="1")
     with ProcessPoolExecutor() as pool:
         runs = list(pool.map(_under_one_seed, range(1, seeds + 1), [keys] * seeds))

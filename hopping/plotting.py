@@ -61,7 +61,7 @@ def use_style(style: str | os.PathLike[str]) -> None:
         settings = plt.style.library.get(str(style)) or rc_params_from_file(Path(style), True, False)
     except (OSError, ValueError, KeyError) as error:
         raise ParameterError(f"style must be a matplotlib style's name or file: {error}") from None
-    plt.style.use(settings)
+    plt.rcParams.update(settings)
     _users_style.update(settings)
 
 

@@ -47,7 +47,7 @@ def _write(name: str, content: bytes) -> None:
 
 
 def _annotated(cells: Iterable[str]) -> dict[str, ast.AnnAssign]:
-    found = {}
+    found: dict[str, ast.AnnAssign] = {}
     for cell in cells:
         with contextlib.suppress(SyntaxError):
             statements = ast.parse(cell).body
@@ -137,7 +137,7 @@ class Report:
         self._notes.append(text)
 
     def heed(self, *runs: Result) -> None:
-        """Write any warnings of these runs on the next figure or table. ``make verify`` compares their counts.
+        """Write these runs' warnings on the next figure or table. ``make verify`` compares their counts.
 
         Parameters
         ----------

@@ -32,15 +32,15 @@ def _jobs(args: argparse.Namespace, edition: Edition) -> list[Job]:
 def book(args: argparse.Namespace) -> None:
     # These are slow to import, and `make figure` does without.
     from .browser import kernels_for_browser
-    from .pages import slips
+    from .pages import mistakes
     from .pages.facts import Facts
     from .pages.site import build_site, left_out_readings
 
     strict = Choice(("0", "1"))("STRICT", args.strict or "0") == "1"
     edition, repository = Edition.called(args.edition), provenance.repository(args.repository)
-    slips.refuse(edition)
+    mistakes.refuse(edition)
     jobs = _jobs(args, edition)
-    for line in slips.left_out(edition):
+    for line in mistakes.left_out(edition):
         print(line)
     site = folders.site_folder(args.build, edition.name)
 
@@ -88,10 +88,8 @@ def figures(args: argparse.Namespace) -> None:
             print(f"    {f'{name}={show(parameter.default)}':<26}  {parameter.meaning}")
     if not args.fig:
         for key, notebook in (catalogue.notebooks() | catalogue.own_notebooks()).items():
-            is_readable = catalogue.readable(notebook)
-            print(
-                f"{key:<8}  {notebook.title if is_readable else 'cannot be read; FIG= with its name says why'}"
-            )
+            title = notebook.title if catalogue.readable(notebook) else "unreadable; FIG= with it says why"
+            print(f"{key:<8}  {title}")
         print("\n`make figures FIG=fig03` lists that one's parameters.")
 
 

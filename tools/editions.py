@@ -37,13 +37,20 @@ def _entries(node: Any) -> Iterator[dict[str, Any]]:
         yield from _entries(item)
 
 
-def page_names(contents: dict[str, Any]) -> list[str]:
-    """The Markdown pages of a table of contents or of a part of it, in order and without their ending."""
+def _files(contents: dict[str, Any]) -> list[Path]:
     found = []
     for entry in _entries(contents):
         if name := entry.get("root") or entry.get("file") or entry.get("glob"):
-            found += sorted((ROOT / "book").glob(f"{str(name).removesuffix('.md')}.md"))
-    return [path.relative_to(ROOT / "book").as_posix().removesuffix(".md") for path in found]
+            stem = re.sub(r"\.(md|rst|ipynb)$", "", str(name))
+            found += sorted(
+                x for x in (ROOT / "book").glob(f"{stem}.*") if x.suffix in (".md", ".rst", ".ipynb")
+            )
+    return found
+
+
+def page_names(contents: dict[str, Any]) -> list[str]:
+    """The pages of a table of contents or of a part of it, in order and without their ending."""
+    return [path.relative_to(ROOT / "book").with_suffix("").as_posix() for path in _files(contents)]
 
 
 @dataclass(frozen=True)
@@ -62,8 +69,12 @@ class Edition:
         return yaml.safe_load(read_text(self.contents_file))
 
     @cached_property
+    def files(self) -> list[Path]:
+        return _files(self.contents())
+
+    @property
     def pages(self) -> list[Path]:
-        return [ROOT / "book" / f"{name}.md" for name in page_names(self.contents())]
+        return [path for path in self.files if path.suffix == ".md"]
 
     def text(self, page: Path) -> str:
         def kept(passage: re.Match[str]) -> str:

@@ -6,6 +6,8 @@ from .running import records
 from .running.execute import Result
 from .scorecard import NOT_COMPARABLE, REPRODUCED, Score, counted, tally
 
+LEFT_OUT = ".left-out.jsonl"  # in a site: a line for each of these
+
 
 @dataclass(frozen=True)
 class LeftOut:

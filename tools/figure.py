@@ -38,7 +38,7 @@ def changes_from(book: Job | None, job: Job) -> dict[str, Any]:
 
 
 def add_comparison(result: Result, build: Path, profile_name: str = "paper") -> None:
-    """Put its picture beside the book's. That takes seconds for the paper's results, so it is made if need be."""
+    """Put its picture beside the book's. For the paper's results that is quick, and is made if need be."""
     from .pictures import side_by_side  # slow to import
 
     book, picture = books_job(result.job.notebook, profile_name), result.outcome.folder / "figure.png"
@@ -60,6 +60,7 @@ def print_files(folder: Path) -> None:
 def _print_answer(result: Result, changes: dict[str, Any]) -> None:
     notebook, outcome = result.job.notebook, result.outcome
     print(f"\n{notebook.title}" + (f", with {assigned(changes)}" if changes else ""))
+    print(outcome.printed, end="")
     for table in outcome.tables.values():
         print(f"\n{table}")
     for note in dict.fromkeys(note for notes in outcome.notes.values() for note in notes):

@@ -10,6 +10,7 @@ from mdit_py_plugins.colon_fence import colon_fence_plugin
 from mdit_py_plugins.myst_role import myst_role_plugin
 
 _PARSER = MarkdownIt("commonmark").enable("table").use(colon_fence_plugin).use(myst_role_plugin)
+_OF_FILES = ("download", "figure", "image", "include", "literalinclude")
 _OF_CODE = ("code", "code-block", "code-cell", "eval-rst", "literalinclude", "math", "raw")
 
 
@@ -50,6 +51,17 @@ def _within(text: str, first_line: int) -> Iterator[Markup]:
 @cache
 def markup(text: str) -> list[Markup]:
     return list(_within(text, 1))
+
+
+def addresses(text: str) -> list[str]:
+    """Of all that a page shows or links to."""
+    found = []
+    for each in markup(text):
+        if each.kind in ("link", "image"):
+            found.append(each.name)
+        elif each.name in _OF_FILES and each.kind != "option" and each.words:
+            found.append(" ".join(each.words).rpartition("<")[2].removesuffix(">"))
+    return found
 
 
 def notebooks_shown(text: str) -> set[str]:

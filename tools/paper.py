@@ -10,7 +10,7 @@ from .folders import ROOT
 
 @dataclass(frozen=True)
 class Claim:
-    """The head of book/paper.yml describes the fields. Numbers stay as printed, so their last digit is known."""
+    """book/paper.yml describes the fields. Numbers stay as printed, so that their last digit is known."""
 
     ours: str
     paper: str | list[str]

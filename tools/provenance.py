@@ -62,11 +62,10 @@ def commit() -> str:
 
 
 def versions() -> dict[str, str]:
+    release, library = platform.release().partition("-")[0], " ".join(platform.libc_ver())
     return {
         "commit": commit(),
-        "system": f"{platform.system()} {platform.release().partition('-')[0]}, {' '.join(platform.libc_ver())}".strip(
-            ", "
-        ),
+        "system": f"{platform.system()} {release} {library}".strip(),
         "processor": f"{platform.machine()}, {binding.get_host_cpu_name()}",
         "simulation code": code_version(*(f"hopping.{name}" for name in _SYSTEMS)),
         "Python": platform.python_version(),

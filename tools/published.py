@@ -59,9 +59,9 @@ def write(results: list[Result]) -> None:
     lines = [f'"format": {_FORMAT}', f'"made with": {json.dumps(provenance.versions(), indent=1)}']
     for result in results:
         found, key = numbers_of(result), result.job.notebook.key
-        entries = {f"{key} counts": found.counts, f"{key} verdicts": found.verdicts}
+        entries: dict[str, object] = {f"{key} counts": found.counts, f"{key} verdicts": found.verdicts}
         entries[f"{key} sizes"] = {name: each.value for name, each in found.sizes.items()}
-        entries |= {f"{key}.{name}": [x.value, x.error] for name, x in found.values.items()}  # type: ignore[misc]
+        entries |= {f"{key}.{name}": [x.value, x.error] for name, x in found.values.items()}
         lines += [json.dumps({name: entry}, ensure_ascii=False)[1:-1] for name, entry in entries.items()]
     PATH.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
 

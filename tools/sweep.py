@@ -79,11 +79,11 @@ def _row(setting: dict[str, Any], found: Result | JobError | ParameterError) -> 
 
 def _write_table(path: Path, rows: list[_Row], names: list[str], measured: list[str]) -> None:
     def cells(values: dict[str, Value], name: str) -> list[object]:
-        pair = [values[name].value, values[name].error] if name in values else ["", ""]
+        pair: list[object] = [values[name].value, values[name].error] if name in values else ["", ""]
         return pair if name in measured else pair[:1]
 
     header = [each for name in names for each in ([name, f"{name}_error"] if name in measured else [name])]
-    lines = [[*rows[0].setting, *header, "remark", "folder"]]
+    lines: list[list[object]] = [[*rows[0].setting, *header, "remark", "folder"]]
     for row in rows:
         numbers = [cell for name in names for cell in cells(row.values, name)]
         lines.append([*row.setting.values(), *numbers, row.remark, Path(row.folder).name])

@@ -52,9 +52,9 @@ def verify(args: argparse.Namespace) -> None:
     now = datetime.datetime.now(datetime.UTC)
     versions = [(name, here, theirs.get(name, "–")) for name, here in provenance.versions().items()]
     parts = [
-        "Certificate of `make verify`, for hopping's reproduction of Taniguchi and Morriss, arXiv:nlin/0506060",
-        f"Simulated afresh on {now:%Y-%m-%d at %H:%M} UTC, in {time.monotonic() - started:.0f} s, and compared "
-        f"with book/published.json, whose checksum is {folders.checksum(published.PATH)}: {counts}.",
+        "Certificate of `make verify`: hopping's reproduction of Taniguchi and Morriss, arXiv:nlin/0506060",
+        f"Simulated afresh on {now:%Y-%m-%d at %H:%M} UTC, in {time.monotonic() - started:.0f} s, and "
+        f"compared with book/published.json (checksum {folders.checksum(published.PATH)}): {counts}.",
         str(Table(["result", "answer", "from"], rows)),
         f"Identical means the same integer counts, and every other number within {published.OF_A_VALUE:g} of "
         f"itself plus {published.OF_AN_ERROR:g} of its error.",

@@ -5,6 +5,7 @@ import json
 import math
 import re
 import shlex
+import unicodedata
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -25,10 +26,9 @@ _IN_MATHS = {
     "·": r"\cdot",
     "ϒ": r"\Upsilon",
 }
-_IN_MATHS |= dict(
-    zip("αβγδκλρστχ", r"\alpha \beta \gamma \delta \kappa \lambda \rho \sigma \tau \chi".split(), strict=True)
-)
-_IN_MATHS |= dict(zip("ΔΛΣΨΩ", r"\Delta \Lambda \Sigma \Psi \Omega".split(), strict=True))
+_IN_MATHS |= {letter: "\\" + unicodedata.name(letter).split()[-1].lower() for letter in "αβγδεηθκμνπρστφχψω"}
+_IN_MATHS |= {letter: "\\" + unicodedata.name(letter).split()[-1].title() for letter in "ΓΔΘΠΣΦΨΩ"}
+_IN_MATHS |= {"λ": r"\lambda", "Λ": r"\Lambda"}  # Unicode spells it otherwise
 _IN_MATHS |= {raised: f"{{}}^{digit}" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
 _IN_MATHS |= {lowered: f"{{}}_{digit}" for digit, lowered in enumerate("₀₁₂₃₄₅₆₇₈₉")}
 _FOR_TEX |= {letter: rf"\ensuremath{{{maths}}}" for letter, maths in _IN_MATHS.items()}

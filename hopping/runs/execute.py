@@ -9,12 +9,12 @@ import warnings
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import (
     FIRST_COMPLETED,
-    wait,
     BrokenExecutor,
     CancelledError,
     Future,
     ThreadPoolExecutor,
     as_completed,
+    wait,
 )
 from pathlib import Path
 from typing import Any, TypedDict

@@ -1,8 +1,9 @@
-"""The explorer as it is seen: the controls, your result, and the book's."""
+"""The explorer as it is seen: the controls, your result, and that of the book's settings."""
 
 import os
-import shutil
-from functools import partial
+import threading
+import time
+from collections.abc import Callable
 from html import escape
 from itertools import zip_longest
 from pathlib import Path
@@ -10,202 +11,165 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from hopping.measure.table import Table
 from hopping.parameters import ParameterError
 
-from ..figure import books_job, finished_folder, written
-from ..folders import BESIDE, ROOT, BuildError
-from ..pictures import side_by_side
-from ..running.catalogue import notebooks, own_notebooks, readable, show
-from ..running.controls import RUN_LENGTHS, controls_of
-from ..running.execute import label_of, read_report
-from ..running.notebook import Notebook
+from ..controls import controls_of
+from ..figure import FORMATS, ON_THIS_MACHINE, add_comparison, books_job, changes_from
+from ..folders import ROOT, BuildError
+from ..running import catalogue
+from ..running.execute import Result, is_done, run
+from ..running.jobs import Job, code_of_all_jobs, job_for
+from ..writing import assigned, figure_command, show
 from .inputs import Input
-from .runner import Run, Runner, ladder
+from .pane import Pane
+from .runner import Runner, Wish, ladder
 
+_SECONDS_BETWEEN_LOOKS = 1  # for a reader's edits
 _STYLE = """<style>
 .jp-Cell:has(.explorer) .jp-Cell-inputWrapper { display: none; }
 .explorer .widget-html, .explorer .widget-html-content { margin: 0; line-height: 1.35; min-width: 0; }
 .explorer .meaning { font-size: 12px; white-space: nowrap; overflow: hidden; text-overflow: ellipsis; }
 .explorer .widget-box { overflow: hidden; }
-.explorer img { max-height: 455px; width: 100%; object-fit: contain; object-position: top; }
+.explorer img { max-height: 420px; width: 100%; object-fit: contain; object-position: top; }
 .explorer td, .explorer th { padding: 1px 12px 1px 0; text-align: left; }
-.explorer .texts { max-height: 455px; overflow: auto; }
+.explorer .contents { max-height: 455px; overflow: auto; }
 .explorer .problem { color: #d55e00; font-weight: bold; }
 .explorer code { user-select: all; }
-.explorer .stale img, .explorer .stale .texts { opacity: 0.35; }
+.explorer .stale .contents { opacity: 0.35; }
 </style>"""
 
 
-def _warnings(lines: list[str]) -> str:
-    return "".join(f'<div class="problem">{escape(line)}</div>' for line in dict.fromkeys(lines))
+def _saved_times(*patterns: str) -> dict[Path, float]:
+    paths = [path for pattern in patterns for path in ROOT.glob(pattern) if path.name != "explorer.ipynb"]
+    return {path: path.stat().st_mtime for path in paths if path.exists()}
 
 
-class _Pane:
-    def __init__(self, name: str) -> None:
-        self._heading, self._status, self._texts = widgets.HTML(), widgets.HTML(), widgets.HTML()
-        self._picture = widgets.Image(format="png", layout={"display": "none"})
-        parts = [self._heading, self._status, self._picture, self._texts.add_class("texts")]
-        self.widget = widgets.VBox(parts, layout={"flex": "1 1 0", "padding": "0 0 0 14px"}).add_class(name)
-        self.latest: Run | None = None  # the last that ended well
-
-    def begin(self, heading: str, status: str = "running…") -> None:
-        """The old result stays, pale, until there is a new one."""
-        self._heading.value, self._status.value, self.latest = f"<b>{escape(heading)}</b>", status, None
-        self.widget.add_class("stale")
-
-    def put(self, picture: bytes, texts: list[str], status: str) -> None:
-        self._picture.value, self._picture.layout.display = picture, "block" if picture else "none"
-        self._texts.value, self._status.value = "" if picture else "".join(texts), status
-        self.widget.remove_class("stale")
-
-    def refuse(self, problem: object) -> None:
-        self._status.value = f'<span class="problem" role="alert">{escape(str(problem))}</span>'
-        self.widget.add_class("stale")
-
-    def show(self, run: Run) -> None:
-        if run.error:
-            return self.refuse(run.error)
-        lengths = [f"{show(value)} {name}" for name, value in run.values.items() if name in RUN_LENGTHS]
-        state = "a short run; refining…"
-        if run.is_whole:
-            state = "done" if run.folder else "finishing…"
-        status = ", ".join([*lengths, state]) + _warnings(run.warnings)
-        self.put(run.pictures[0] if run.pictures else b"", run.texts, status)
-        self.latest = run if run.folder else self.latest
-
-
-def _listed() -> list[Notebook]:
-    return [*notebooks().values(), *filter(readable, own_notebooks().values())]
+def _choices() -> list[tuple[str, str]]:
+    found = catalogue.notebooks() | catalogue.own_notebooks()
+    return [(f"{key}  {each.title if catalogue.readable(each) else ''}", key) for key, each in found.items()]
 
 
 class Panel:
     def __init__(self) -> None:
         self._build = Path(os.environ.get("HOPPING_BUILD") or ROOT / "_build")
         os.environ.setdefault("HOPPING_STORE", str(self._build / "runs"))
-        self._runner, self._is_resetting = Runner(), False
-        self._yours, self._books = _Pane("yours"), _Pane("books")
+        self._runner, self._turn, self._is_setting = Runner(), threading.RLock(), False
+        self._inputs: dict[str, Input] = {}
+        self._yours, self._books = Pane("yours"), Pane("books")
         self._column = widgets.VBox(layout={"flex": "0 0 330px"})
         self._footer = widgets.HTML().add_class("command")
-
-        choices = [(f"{each.key}  {each.title}", each) for each in _listed()]
-        first = next(each for _, each in choices if each.key == "fig03")
-        chooser = widgets.Dropdown(options=choices, value=first, layout={"width": "480px"}).add_class(
-            "chooser"
-        )
-        chooser.observe(lambda change: self._choose(change["new"]), "value")
-        reset, save = widgets.Button(description="Reset"), widgets.Button(description="Save picture and data")
-        reset.on_click(self._reset)
-        save.on_click(self._save)
-        save.layout.width = "auto"
         self._saved = widgets.HTML(layout={"padding": "6px"})
 
-        top = widgets.HBox([chooser, reset, save, self._saved])
+        self._chooser = widgets.Dropdown(options=_choices(), value="fig03", layout={"width": "480px"})
+        self._chooser.add_class("chooser").observe(lambda _: self._choose({}), "value")
+        reset = widgets.Button(description="Reset")
+        reset.on_click(lambda _: self._choose({}))
+        save = widgets.Button(description="Save picture and data", layout={"width": "auto"})
+        save.on_click(lambda _: threading.Thread(target=self._save, daemon=True).start())
+
+        top = widgets.HBox([self._chooser, reset, save, self._saved])
         body = widgets.HBox([self._column, self._yours.widget, self._books.widget])
         self.widget = widgets.VBox([widgets.HTML(_STYLE), top, self._footer, body]).add_class("explorer")
-        self._choose(first)
+        self._choose({})
+        threading.Thread(target=self._follow_edits, daemon=True).start()
 
-    def _choose(self, listed: Notebook) -> None:
-        self._notebook = notebook = listed.reread()
-        self._inputs: dict[str, Input] = {}
-        self._books_runs: list[Run] = []
-        self._books_picture: Path | None = None
-        for pane in (self._yours, self._books):
-            pane.put(b"", [], "")
-        try:
-            self._inputs = {control.name: Input(control, self._move) for control in controls_of(notebook)}
-            self._start_books()
-        except (BuildError, ParameterError) as error:
-            self._runner.want([])
-            self._yours.refuse(error)
-        else:
-            self._move()
-        self._column.children = [each.widget for each in self._inputs.values()]
+    def _follow_edits(self) -> None:
+        modules, notebooks = ("hopping/**/*.py", "notebooks/**/*.py"), "notebooks/*.ipynb"
+        before = _saved_times(*modules), _saved_times(notebooks)
+        while True:
+            time.sleep(_SECONDS_BETWEEN_LOOKS)
+            if (now := (_saved_times(*modules), _saved_times(notebooks))) == before:
+                continue
+            with self._turn:
+                if now[0] != before[0]:  # only a new kernel imports them again
+                    threading.Thread(target=self._runner.close).start()
+                    self._runner = Runner()
+                    code_of_all_jobs.cache_clear()
+                catalogue.read_again()
+                key, typed, before = self._chooser.value, self._typed(), now
+                self._is_setting = True
+                self._chooser.options = _choices()
+                self._chooser.value = key if key in dict(self._chooser.options).values() else "fig03"
+                self._is_setting = False
+                self._choose(typed)
+
+    def _typed(self) -> dict[str, str]:
+        """The texts that the reader has changed."""
+        return {name: x.box.value for name, x in self._inputs.items() if x.box.value != show(x.default)}
+
+    def _choose(self, typed: dict[str, str]) -> None:
+        with self._turn:
+            if self._is_setting:
+                return
+            self._inputs, self._books_jobs, self._job = {}, list[Job](), None
+            self._yours.clear()
+            self._books.clear()
+            try:
+                self._notebook = catalogue.find(self._chooser.value)
+                for control in controls_of(self._notebook):
+                    self._inputs[control.name] = Input(control, typed.get(control.name), self._move)
+                self._start_books()
+            except (BuildError, ParameterError) as error:
+                self._runner.want([])
+                self._yours.refuse(error)
+            else:
+                self._move()
+            self._column.children = [each.widget for each in self._inputs.values()]
 
     def _start_books(self) -> None:
         """Show the book's result if a build has made it, and otherwise plan its runs."""
         notebook = self._notebook
-        job = books_job(notebook, "paper")
-        self._usual = job.departures["parameters"] if job else notebook.defaults
-        self._books.begin("The book's" if job and notebook.key in notebooks() else "The notebook's own")
-        folder = finished_folder(job, self._build) if job else None
-        if not folder:
-            self._books_runs = ladder(notebook, self._usual, self._show_books)
-            return
-        report = read_report(folder)
-        self._books_picture = next((folder / f"{name}.png" for name in report["figures"]), None)
-        tables = [[[cell["text"] for cell in row] for row in table] for table in report["tables"].values()]
-        texts = [Table(header, rows).html() for header, *rows in tables]
-        self._books.put(
-            self._books_picture.read_bytes() if self._books_picture else b"",
-            texts,
-            "as built, done" + _warnings(report["cautions"]),
-        )
+        self._book = books_job(notebook)
+        self._books.begin(ON_THIS_MACHINE.capitalize() if self._book and notebook.is_ours else "Unchanged")
+        if self._book and is_done(self._book, self._build / "results"):
+            self._books.show(run(self._book, self._build / "results"))
+        else:
+            self._books_jobs = ladder(
+                notebook, notebook.injected(self._book.parameters) if self._book else {}
+            )
 
-    def _show_books(self, run: Run) -> None:
-        if run.notebook is self._notebook:
-            self._books.show(run)
-            if run.folder:
-                self._books_runs = [each for each in self._books_runs if each is not run]
-                self._books_picture = run.folder / "figure.png"
-
-    def _show_yours(self, values: dict[str, Any], run: Run) -> None:
-        if values is self._values:  # and not those of an earlier move
-            self._yours.show(run)
+    def _show_books(self, result: Result | BuildError) -> None:
+        self._books.show(result)
+        self._books_jobs = self._books_jobs[1:]  # the others start again if a move cuts them off
 
     def _read(self) -> dict[str, Any]:
-        values = {}
+        parameters = self._notebook.parameters
+        values = {name: parameters[name].read(name, text) for name, text in self._typed().items()}
         for name, each in self._inputs.items():
-            parameter = self._notebook.parameters[name]
-            is_untouched = each.box.value == show(parameter.default)
-            values[name] = parameter.default if is_untouched else parameter.read(name, each.box.value)
-            each.follow(values[name])
-        self._notebook.check_limits(self._notebook.injected(values))
+            each.follow(values.get(name, each.default))
         return values
 
     def _move(self) -> None:
-        if self._is_resetting:
-            return
-        self._saved.value, self._values = "", {}
-        # A run that was cut off starts again.
-        books = [Run(run.notebook, run.values, run.is_whole, run.show) for run in self._books_runs]
-        self._books_runs = books
-        try:
-            self._values = values = self._read()
-        except (BuildError, ParameterError) as error:
-            self._yours.begin("Yours")
-            self._yours.refuse(error)
-            return self._runner.want(books)
-        self._changes = {name: value for name, value in values.items() if value != self._usual.get(name)}
-        self._yours.begin(f"Yours: {written(self._changes) or 'nothing changed'}")
-        typed = written(self._notebook.injected(values))
-        command = f"make figure FIG={self._notebook.key}" + (f' PARAMS="{typed}"' if typed else "")
-        self._footer.value = f"In a terminal: <code>{escape(command)}</code>"
-        yours = ladder(self._notebook, values, partial(self._show_yours, values))
-        self._runner.want([run for turn in zip_longest(yours, books) for run in turn if run])
+        with self._turn:
+            self._saved.value, self._job, yours = "", None, []
+            try:
+                values = self._read()
+                yours = ladder(self._notebook, values)
+                self._job = job_for(self._notebook, {self._notebook.key: values}, formats=FORMATS)
+            except (BuildError, ParameterError) as error:
+                self._yours.begin("Yours")
+                self._yours.refuse(error)
+            else:
+                self._yours.begin(
+                    f"Yours: {assigned(changes_from(self._book, self._job)) or 'nothing changed'}"
+                )
+                command = figure_command(self._notebook.key, values)
+                self._footer.value = f"In a terminal: <code>{escape(command)}</code>"
+            shows: list[Callable[[Any], None]] = [self._yours.show, self._show_books]
+            turns = zip_longest(yours, self._books_jobs)
+            wishes: list[Wish] = [pair for turn in turns for pair in zip(turn, shows, strict=True) if pair[0]]
+            self._runner.want(wishes)
 
-    def _reset(self, _: object) -> None:
-        self._is_resetting = True
-        for each in self._inputs.values():
-            each.reset()
-        self._is_resetting = False
-        self._move()
-
-    def _save(self, _: object) -> None:
-        run = self._yours.latest
-        if not (run and run.folder):
-            self._saved.value = "There is no result to save yet."
+    def _save(self) -> None:
+        """What the command gives, at full length. A later move does not cancel it."""
+        if not (job := self._job):
+            self._saved.value = "There is no result to save."
             return
-        changes = {name: value for name, value in run.values.items() if value != self._usual.get(name)}
-        folder = self._build / "saved" / f"{run.notebook.name}{label_of(changes)}"
+        self._saved.value = "Saving…"
         try:
-            shutil.copytree(run.folder, folder, dirs_exist_ok=True)
-            for picture in run.pictures[:1]:
-                (folder / "figure.png").write_bytes(picture)
-                if self._books_picture and self._books_picture.exists():
-                    panels = [(self._books_picture, "the book"), (folder / "figure.png", written(changes))]
-                    side_by_side(panels, folder / BESIDE)
-        except OSError as error:
+            result = run(job, self._build / "saved")
+            add_comparison(result, self._build)
+        except (BuildError, OSError) as error:
             self._saved.value = escape(f"Not saved: {error}")
         else:
-            self._saved.value = escape(f"Saved in {os.path.relpath(folder, ROOT)}")
+            self._saved.value = escape(f"Saved in {result.outcome.folder}".replace(f"{ROOT}{os.sep}", ""))

@@ -1,11 +1,16 @@
-"""Tables, drop-downs and notes, as document nodes."""
+"""Tables, pictures, drop-downs and notes, as document nodes."""
 
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import Any
+from pathlib import Path
 
 from docutils import nodes
+from PIL import Image
+from sphinx.util.docutils import SphinxDirective
 
+from ..scorecard import Score
+from ..writing import MATHS
+from .facts import Facts, read_facts
 from .numbers import like, typeset
 
 
@@ -32,26 +37,59 @@ def details(summary: str, *content: nodes.Node) -> list[nodes.Node]:
 
 
 def note(text: str) -> nodes.Node:
-    return nodes.paragraph("", typeset(text), classes=["changed-note"])
+    return nodes.paragraph("", text, classes=["changed-note"])
 
 
 def verdict(kind: str, text: str | None = None) -> nodes.Node:
     return nodes.inline("", text or kind, classes=["verdict", kind.replace(" ", "-")])
 
 
-def reason(row: dict[str, Any], root: str) -> list[nodes.Node]:
+def with_maths(text: str) -> nodes.Node:
+    parts = MATHS.split(text)
+    return nodes.inline("", "", *(nodes.math(x, x) if k % 2 else nodes.Text(x) for k, x in enumerate(parts)))
+
+
+def picture(folder: Path, address: str, part: str, alt: str) -> str:
+    """The image for each theme. A lazy image that is hidden is never fetched; its size reserves its place."""
+    with Image.open(folder / ("animation.gif" if part == "animation" else f"{part}.png")) as image:
+        attributes = f'loading="lazy" width="{image.width}" height="{image.height}" alt="{escape(alt)}"'
+    if part == "animation":  # it shows only while the box is ticked, which needs no script
+        switch = '<label><input type="checkbox" role="switch"> Play the animation</label>'
+        return f'<div class="film"><img src="{address}/animation.gif" {attributes}>{switch}</div>'
+    if not (folder / f"{part}.svg").exists():  # a picture that its notebook merely showed
+        return f'<div><img src="{address}/{part}.png" {attributes}></div>'
+    images = (
+        f'<img class="only-{theme}" src="{address}/{part}{ending}.svg" {attributes}>'
+        for theme, ending in (("light", ""), ("dark", "-dark"))
+    )
+    return f"<div>{''.join(images)}</div>"  # without the div, the theme hides the caption too
+
+
+def reason(score: Score, root: str) -> list[nodes.Node]:
     """Why a claim was not reproduced, with a link to the section that says more."""
-    if not (row["why"] and row["verdict"] == row["expected"]):
+    claim = score.claim
+    if not (claim.why and score.verdict == claim.verdict):
         return []
-    link = nodes.reference("", "Read why.", refuri=root + row["see"])
-    return [nodes.inline("", "", nodes.Text(f" {row['why']} "), link, classes=["why"])]
+    link = nodes.reference("", "Read why.", refuri=root + claim.see, classes=["read-why"])
+    return [nodes.inline("", "", nodes.Text(f" {claim.why} "), link, classes=["why"])]
 
 
-def claims_table(rows: list[dict[str, Any]], facts: dict[str, Any], root: str) -> nodes.Node:
-    def cells(row: dict[str, Any]) -> list[nodes.Node | str]:
-        link = nodes.reference("", row["where"], refuri=root + facts["places"][row["id"].partition(".")[0]])
-        claim = nodes.inline("", "", link, nodes.Text(f": {row['claim']}."), *reason(row, root))
-        ours = row["text"] if row["ours"] is None else like(row["ours"], row["error"], row["paper"])
-        return [claim, typeset(row["paper"]), ours, typeset(row["criterion"]), verdict(row["verdict"])]
+def claims_table(card: list[Score], facts: Facts, root: str) -> nodes.Node:
+    def cells(score: Score) -> list[nodes.Node | str]:
+        link = nodes.reference("", score.claim.where, refuri=root + facts.places[score.claim.key])
+        claim = nodes.inline("", "", link, nodes.Text(f": {score.claim.claim}."), *reason(score, root))
+        ours = like(score.ours, score.printed) if score.ours else "–"
+        return [claim, typeset(score.printed), ours, typeset(score.criterion), verdict(score.verdict)]
 
-    return table([["claim", "paper", "ours", "criterion", "verdict"], *map(cells, rows)], ["claims"])
+    return table([["claim", "paper", "ours", "criterion", "verdict"], *map(cells, card)], ["claims"])
+
+
+class Directive(SphinxDirective):
+    @property
+    def facts(self) -> Facts:
+        return read_facts(self.env.srcdir)
+
+    @property
+    def root(self) -> str:
+        """The way from this page to the top of the site."""
+        return "../" * self.env.docname.count("/")

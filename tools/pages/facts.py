@@ -1,65 +1,63 @@
 """What the build computed, as the pages look it up."""
 
-import json
+import pickle
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any
 
-from sphinx.util.docutils import SphinxDirective
+from ..running.execute import Result
+from ..running.outcome import Value
+from ..scorecard import INCONCLUSIVE, NOT_COMPARABLE, Score, tally
+from . import literature
 
-from . import published
-from .scorecard import INCONCLUSIVE, NOT_COMPARABLE
+FACTS = "facts.pickle"  # beside the staged pages, for Sphinx's process
+SUMMARIES = ("index", "article")  # pages that only repeat results
+
+
+@dataclass(frozen=True)
+class Facts:
+    results: dict[str, Result]
+    card: list[Score]
+    unpublished: list[str]  # the paper's results whose numbers are not the published ones
+    profile: str
+    repository: dict[str, str] | None
+    versions: dict[str, str]
+    not_live: str  # why the kernels could not be compiled for the browser
+    places: dict[str, str] = field(default_factory=dict)  # the address at which each notebook is shown
+
+    @property
+    def unexplained(self) -> list[str]:
+        """Those of the unpublished whose parameters and code are the book's."""
+        jobs = {key: self.results[key].job for key in self.unpublished}
+        return [key for key, job in jobs.items() if not (job.changed or job.is_edited)]
+
+    def key_of(self, name: str) -> str:
+        """A page may call a notebook by its short name, or by its full one."""
+        return next((key for key, each in self.results.items() if each.job.notebook.name == name), name)
+
+    def result(self, name: str) -> Result:
+        return self.results[self.key_of(name)]
+
+    def claims_of(self, key: str) -> list[Score]:
+        return [score for score in self.card if score.claim.key == key]
+
+    def lookup(self, reference: str) -> Value:
+        """A notebook's value or parameter, a recorded value, the paper's, or a count. Raises KeyError."""
+        match reference.split(".", 2):
+            case ["paper", key, name]:
+                return Value({score.claim.name: score.printed for score in self.claims_of(key)}[name])
+            case ["scorecard", *kinds, verdict]:
+                counts = tally(self.card, *kinds)
+                undecided = counts[INCONCLUSIVE] + counts[NOT_COMPARABLE]
+                return Value((counts | {"total": sum(counts.values()), "undecided": undecided})[verdict])
+            case ["published", key, table]:
+                return Value(literature.misses(self.result(key), table))
+            case ["record", key, name] if (record := self.result(key).record) and not record.withheld:
+                return record.values.get(name) or Value(record.parameters[name])
+        key, _, name = reference.partition(".")
+        return self.result(key).outcome.values.get(name) or Value(self.result(key).job.parameters[name])
 
 
 @cache
-def read_facts(source: Path) -> dict[str, Any]:
-    return json.loads((source / "facts.json").read_bytes())
-
-
-def key_of(facts: dict[str, Any], name: str) -> str:
-    """A page may call a notebook by its short name, or by its full one."""
-    return next((key for key, result in facts["notebooks"].items() if result["name"] == name), name)
-
-
-def why_withheld(record: dict[str, Any]) -> str:
-    """Empty if the record's values may be quoted."""
-    if record["stale"]:
-        return "its recorded long run is out of date"
-    if record["test"] and record["test"]["disagreements"]:
-        return "this build contradicts its recorded long run"
-    return ""
-
-
-def lookup(facts: dict[str, Any], reference: str) -> dict[str, Any]:
-    """A notebook's value or parameter, a recorded value, the paper's, or a count of verdicts."""
-    key, _, name = reference.partition(".")
-    if key == "paper":
-        return {"value": {row["id"]: row["paper"] for row in facts["scorecard"]["claims"]}[name], "error": 0}
-    if key == "scorecard":
-        kind, _, verdict = name.rpartition(".")
-        counts = facts["scorecard"]["kinds"][kind] if kind else facts["scorecard"]["counts"]
-        sums = {"total": sum(counts.values()), "undecided": counts[INCONCLUSIVE] + counts[NOT_COMPARABLE]}
-        return {"value": (counts | sums)[verdict], "error": 0}
-    if key == "published":
-        key, _, part = name.partition(".")
-        key = key_of(facts, key)
-        return {"value": published.misses(key, part, facts["notebooks"][key]), "error": 0}
-    if key == "record":
-        key, _, name = name.partition(".")
-        result = facts["notebooks"][key_of(facts, key)]["record"]
-        if not result or why_withheld(result):
-            raise KeyError(reference)
-    else:
-        result = facts["notebooks"][key_of(facts, key)]
-    return result["values"].get(name) or {"value": result["parameters"][name], "error": 0}
-
-
-class Directive(SphinxDirective):
-    @property
-    def facts(self) -> dict[str, Any]:
-        return read_facts(self.env.srcdir)
-
-    @property
-    def root(self) -> str:
-        """The way from this page to the top of the site."""
-        return "../" * self.env.docname.count("/")
+def read_facts(source: Path) -> Facts:
+    return pickle.loads((source / FACTS).read_bytes())

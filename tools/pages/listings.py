@@ -3,18 +3,17 @@
 import json
 from collections import Counter
 from html import escape
-from pathlib import Path
 
 from docutils import nodes
 
-from ..folders import BESIDE
-from ..running.catalogue import PAPERS_ORDER, show
+from ..figure import BESIDE
+from ..paper import read_paper
+from ..scorecard import DIFFERS, INCONCLUSIVE, KINDS, VERDICTS, counted, tally
+from ..writing import assigned, figure_command, show
 from . import archive, live
-from .audit import SHORT_COMMIT, original, rerun, suggested_change
-from .blocks import claims_table, html, note, table
-from .facts import Directive
+from .audit import SHORT_COMMIT, original
+from .blocks import Directive, claims_table, html, note, table
 from .results import result_table
-from .scorecard import DIFFERS, INCONCLUSIVE, KINDS, VERDICTS, counted, read_paper
 
 _EXAMPLE = "fig02"
 _OF_CLAIMS = (*KINDS, "claims", "differences")
@@ -27,45 +26,42 @@ class Listing(Directive):
     required_arguments = 1
 
     def _counts(self) -> nodes.Node:
-        card = self.facts["scorecard"]
-        verdicts = [verdict for verdict in VERDICTS if card["counts"][verdict]]
-        rows = [(kind, *(str(card["kinds"][kind][verdict]) for verdict in verdicts)) for kind in KINDS]
+        card = self.facts.card
+        verdicts = [verdict for verdict in VERDICTS if tally(card)[verdict]]
+        rows = [(kind, *(str(tally(card, kind)[verdict]) for verdict in verdicts)) for kind in KINDS]
         return table([("claims", *verdicts), *rows])
 
     def _claims(self, which: str) -> nodes.Node:
-        rows = self.facts["scorecard"]["claims"]
+        card = self.facts.card
         if which == "differences":
-            rows = [row for row in rows if row["verdict"] in (DIFFERS, INCONCLUSIVE)]
+            card = [score for score in card if score.verdict in (DIFFERS, INCONCLUSIVE)]
         elif which in KINDS:
-            rows = [row for row in rows if row["kind"] == which]
-        if not rows:
-            return nodes.paragraph("", "None in this build.")
-        return claims_table(rows, self.facts, self.root)
+            card = [score for score in card if score.claim.kind == which]
+        return (
+            claims_table(card, self.facts, self.root) if card else nodes.paragraph("", "None in this build.")
+        )
 
     def _versions(self) -> nodes.Node:
-        return table(
-            [("what", "version"), ("profile", self.facts["profile"]), *self.facts["versions"].items()]
-        )
+        return table([("what", "version"), ("profile", self.facts.profile), *self.facts.versions.items()])
 
     def _runs(self) -> nodes.Node:
         rows = [("notebook", "seed", "changed", "seconds")]
-        for run in self.facts["notebooks"].values():
-            changed = [*run["changed"], "code"] if run["edited"] else run["changed"]
-            seed = show(run["parameters"].get("seed", "–"))
-            rows.append((run["name"], seed, ", ".join(changed) or "–", f"{run['seconds']:.0f}"))
+        for result in self.facts.results.values():
+            job = result.job
+            changed = ", ".join(job.changed + ["code"] * job.is_edited) or "–"
+            seed = show(job.parameters.get("seed", "–"))
+            rows.append((job.notebook.name, seed, changed, f"{result.outcome.seconds:.0f}"))
         return table(rows)
 
     def _records(self) -> nodes.Node:
         rows = [("notebook", "commit", "seed", "numbers tested", "worst, in errors", "a miss from")]
-        for run in self.facts["notebooks"].values():
-            if record := run["record"]:
-                found = ("–", "–", "–")
-                if test := record["test"]:
-                    found = str(test["shared"]), f"{test['largest']:.1f}", f"{test['limit']:.1f}"
-                if record["stale"]:
-                    found = "stale", "–", "–"
-                seed = show(record["parameters"]["seed"])
-                rows.append((run["name"], record["versions"]["commit"][:SHORT_COMMIT], seed, *found))
+        for result in self.facts.results.values():
+            if record := result.record:
+                found = ("stale" if record.stale else "–", "–", "–")
+                if (test := record.test) and not record.stale:
+                    found = str(test.shared), f"{test.largest:.1f}", f"{test.limit:.1f}"
+                seed = show(record.parameters.get("seed", "–"))
+                rows.append((result.job.notebook.name, record.commit[:SHORT_COMMIT], seed, *found))
         return table(rows) if rows[1:] else nodes.paragraph("", "None in this build.")
 
     def _source(self) -> list[nodes.Node]:
@@ -73,20 +69,18 @@ class Listing(Directive):
         link = f'<a download href="{self.root}{archive.NAME}">{archive.NAME}</a>'
         text = f"Download {link}, the source of this very site, and unpack it"
         lines = f"unzip {archive.NAME}\ncd hopping"
-        if self.facts["repository"]:
-            text += f'. Or clone <a href="{escape(self.facts["repository"]["url"])}">the repository</a>'
+        if self.facts.repository:
+            text += f'. Or clone <a href="{escape(self.facts.repository["url"])}">the repository</a>'
         return [html(f"<p>{text}.</p>"), nodes.literal_block(lines, lines, language="bash")]
 
     def _example(self) -> list[nodes.Node]:
         """A command, and the last lines that it prints."""
-        run = self.facts["notebooks"][_EXAMPLE]
-        command = rerun(_EXAMPLE, run["opening"], run["parameters"])
-        folder = Path(
-            "_build", "figures", f"{run['name']}-{suggested_change(run['opening'], run['parameters'])}-…"
-        )
-        files = {"picture": "figure.png", "beside": BESIDE, "pdf": "figure.pdf", "data": "data.csv"}
-        files["notebook"] = f"{run['name']}.ipynb"
-        lines = [f"{label + ':':<10} {folder / file}" for label, file in files.items()]
+        notebook = self.facts.results[_EXAMPLE].job.notebook
+        command = figure_command(_EXAMPLE, notebook.about.suggests)
+        folder = f"_build/figures/{notebook.name}-{assigned(notebook.about.suggests)}-…"
+        files = {"picture": "figure.png", "beside": BESIDE, "pdf": "figure.pdf", "data": "figure.csv"}
+        files["notebook"] = notebook.path.name
+        lines = [f"{label + ':':<10} {folder}/{file}" for label, file in files.items()]
         return [
             nodes.literal_block(command, command, language="bash"),
             nodes.literal_block("\n".join(lines), "\n".join(lines), language="text"),
@@ -95,16 +89,16 @@ class Listing(Directive):
     def _gallery(self) -> nodes.Node:
         """The paper's results in its own order."""
         cards = []
-        for key in PAPERS_ORDER:
-            result, place = self.facts["notebooks"][key], self.root + self.facts["places"][key]
-            title = escape(result["opening"].splitlines()[0].removeprefix("# "))
+        for key, result in self.facts.results.items():
+            if not result.job.notebook.is_of_the_paper:
+                continue
+            title, place = escape(result.job.notebook.title), self.root + self.facts.places[key]
             address, alt = f"{self.root}results/{key}/{THUMBNAIL}", f"A small picture of {title}"
             picture = f'<img src="{address}" width="300" height="220" loading="lazy" alt="{alt}">'
-            claims = [row for row in self.facts["scorecard"]["claims"] if row["id"].startswith(f"{key}.")]
-            tally = Counter(row["verdict"] for row in claims)
+            counts = Counter(score.verdict for score in self.facts.claims_of(key))
             verdicts = [
                 f'<span class="verdict {kind.replace(" ", "-")}">{counted(n, kind)}</span>'
-                for kind, n in tally.items()
+                for kind, n in counts.items()
             ]
             verdict = "".join(verdicts) or "A sketch, with no claim"
             link = f'<a href="{place}">{picture}<p>{title}</p></a>'
@@ -113,28 +107,26 @@ class Listing(Directive):
 
     def _check(self) -> list[nodes.Node]:
         """The button, and the two tables that it fills in."""
-        results = {key: self.facts["notebooks"][key] for key in ("table1", "table2")}
-        why = self.facts["not_live"] or " ".join(filter(None, map(live.why_still, results.values())))
-        lengths = {name: int(text) for name, text in read_paper()["run_lengths"].items()}
-        about = {
-            "parameters": {key: result["parameters"] for key, result in results.items()},
-            "lengths": lengths,
-        }
+        jobs = {key: self.facts.results[key].job for key in ("table1", "table2")}
+        why = self.facts.not_live or " ".join(filter(None, map(live.why_still, jobs.values())))
+        lengths = {name: int(text) for name, text in read_paper().run_lengths.items()}
+        about = {"parameters": {key: job.parameters for key, job in jobs.items()}, "lengths": lengths}
         button = (
             f'<div id="check" data-about="{escape(json.dumps(about))}">'
-            '<button type="button" disabled>Rerun both tables</button>'
+            '<button type="button" disabled>Rerun both tables</button> '
+            '<label>with the seed <input name="seed" inputmode="numeric" size="10" placeholder="any"></label>'
             '<p role="status">This needs JavaScript, and a server such as <code>make serve</code>.</p></div>'
             f'<script type="module" src="{self.root}live/check.js"></script>'
         )
         found = [note(f"The tables cannot be rerun here: {why}.") if why else html(button)]
-        for key, result in results.items():
-            if "table" in result["tables"]:
-                found.append(nodes.paragraph("", "", nodes.strong("", result["opening"].splitlines()[0][2:])))
+        for key, job in jobs.items():
+            if "table" in self.facts.results[key].outcome.tables:
+                found.append(nodes.paragraph("", "", nodes.strong("", job.notebook.title)))
                 found.append(result_table(self.facts, key, "table", with_yours=not why))
         return found
 
     def _sentences(self, which: str) -> list[nodes.Node]:
-        return self.parse_text_to_nodes("\n".join(f"- {item}" for item in self.facts["scorecard"][which]))
+        return self.parse_text_to_nodes("\n".join(f"- {item}" for item in getattr(read_paper(), which)))
 
     def run(self) -> list[nodes.Node]:
         (which,) = self.arguments

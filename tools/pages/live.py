@@ -1,66 +1,74 @@
 """What the live version of one of the paper's results needs: its controls, and the book's data."""
 
-import csv
-from pathlib import Path
+import dataclasses
+import math
+from functools import cache
 from typing import Any
 
+from hopping.parameters import SIZE
+
 from ..browser.compile import MOST_SITES
-from ..running.controls import RUN_LENGTHS
-from ..running.ranges import RANGES
+from ..controls import Control, controls_of
+from ..running.catalogue import usual
+from ..running.jobs import Job
+from ..running.notebook import Notebook
+from ..running.outcome import Series
 
 _DIGITS = 5
 _LEAST_SHARE = 0.02  # a smaller γ cannot be seen, and would be nine tenths of a map's file
-_ONLY_IN_THE_STILL = {"fig06": ("inset_from", "window")}
+_controls = cache(controls_of)
 
 
-def _control(control: dict[str, Any]) -> dict[str, Any]:
-    """With the least and greatest value that an address may give."""
-    if control["is_choice"]:
-        return control
-    rule: Any = RANGES.get(control["name"])
-    ends = control["stops"] or [rule.item.low, rule.item.high]
-    return control | {"reach": [ends[0], ends[-1]], "is_whole": isinstance(ends[0], int)}
+def _rule(notebook: Notebook, name: str) -> Any:
+    """Of the parameter, or of each entry if it is a list."""
+    kind: Any = notebook.parameters[name].kind
+    return getattr(kind.rule, "item", kind.rule)
 
 
-def settings(key: str, result: dict[str, Any]) -> dict[str, Any]:
-    controls = [each for each in result["controls"] if each["name"] not in _ONLY_IN_THE_STILL.get(key, ())]
-    return {"key": key, "built": result["parameters"], "controls": list(map(_control, controls))}
+def _reach(notebook: Notebook, control: Control) -> tuple[float, float]:
+    """The least and greatest value that an address may give."""
+    rule = _rule(notebook, control.name)
+    low, *_, high = control.stops or (rule.low, rule.high)
+    return low, min(high, MOST_SITES) if rule == SIZE else high
 
 
-def why_still(result: dict[str, Any]) -> str:
+def settings(job: Job) -> dict[str, Any]:
+    notebook, controls = job.notebook, []
+    for control in _controls(notebook):
+        if control.name not in notebook.about.still:
+            ends = () if control.is_choice else _reach(notebook, control)
+            controls.append(
+                dataclasses.asdict(control) | {"reach": ends, "is_whole": {*map(type, ends)} == {int}}
+            )
+    return {"key": notebook.key, "built": job.parameters, "controls": controls}
+
+
+def why_still(job: Job) -> str:
     """Empty if the browser can run it."""
-    if result["edited"]:
+    if job.is_edited:
         return "its notebook has been edited"
-    for control in result["controls"]:
-        name, stops = control["name"], control["stops"]
-        if name not in result["usual"]:
-            return f"the browser knows nothing of {name}"
-        built = result["parameters"][name]
-        values = built if isinstance(built, list) else [built]
-        is_beyond = (
-            stops and not control["is_choice"] and not stops[0] <= min(values) <= max(values) <= stops[-1]
-        )
-        if (is_beyond and name not in RUN_LENGTHS) or (name in ("n", "sizes") and max(values) > MOST_SITES):
-            return f"its {name} is beyond the browser's range"
+    for name in job.parameters.keys() - usual(job.notebook).keys():
+        return f"the browser knows nothing of {name}"
+    for control in _controls(job.notebook):
+        if not (control.is_choice or control.is_length):
+            built, (low, high) = job.parameters[control.name], _reach(job.notebook, control)
+            if not all(low <= value <= high for value in (built if isinstance(built, list) else [built])):
+                return f"its {control.name} is beyond the browser's range"
     return ""
 
 
-def books_data(folder: Path) -> dict[str, dict[str, list[float | None]]]:
-    """A notebook's data file, by series and column."""
-    path = folder / "data.csv"
-    found: dict[str, dict[str, list[float | None]]] = {}
-    rows = list(csv.DictReader(path.read_text(encoding="utf-8").splitlines())) if path.exists() else []
-    for row, following in zip(rows, [*rows[1:], None], strict=False):
-        is_last = not following or following["series"] != row["series"]  # which gives a map its size
-        if is_last or float(row.get("gamma") or 1) >= _LEAST_SHARE:
-            columns = found.setdefault(row["series"], {})
-            for name in row.keys() - {"series"}:
-                if row[name]:
-                    columns.setdefault(name, []).append(_number(row[name], name))
+def books_data(data: list[Series]) -> dict[str, dict[str, list[float | None]]]:
+    """By series and column."""
+    found = {}
+    for series in data:
+        shares = series.columns.get("gamma") or [1] * len(series.rows())
+        kept = [k for k, share in enumerate(shares) if share >= _LEAST_SHARE or k == len(shares) - 1]
+        found[series.name] = {name: [_number(x[k], name) for k in kept] for name, x in series.columns.items()}
     return found
 
 
-def _number(text: str, name: str) -> float | None:
-    is_a_place = name in ("x", "y")  # which is subtracted from others, and needs all its digits
-    number = float(text) if is_a_place else float(f"{float(text):.{_DIGITS}g}")
-    return number if abs(number) < float("inf") else None
+def _number(number: float, name: str) -> float | None:
+    if not math.isfinite(number):
+        return None
+    is_exact = isinstance(number, int) or name in ("x", "y")  # a place is subtracted from others
+    return number if is_exact else float(f"{number:.{_DIGITS}g}")

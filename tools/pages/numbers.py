@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from decimal import Decimal
 
 from hopping.measure.rounding import decade, last_place, power_of_ten, rounded
 
+from ..running.outcome import Value
+
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PLAIN_DECADES = range(-3, 5)  # of a parameter; other sizes are written with a power of ten
-_DIGITS_OF_A_PARAMETER = 3
+_DIGITS_OF_A_PARAMETER, _MOST_DIGITS_TYPED = 3, 8
 _ERROR_THAT_SHOWS = 1.5  # in prose, in units of the last digit
 _COUNTS = "none one two three four five six seven eight nine ten eleven twelve"
 
@@ -30,7 +32,7 @@ def exact(value: object, digits: int = 4) -> str:
         *others, last = [exact(item, digits) for item in value] or ["none"]
         return f"{', '.join(others)} and {last}" if others else last
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return typeset(str(value))
+        return str(value)
     mantissa, power = f"{value:.{digits - 1}e}".split("e")
     is_round = float(mantissa) == 1 and abs(value) >= 999
     is_a_short_count = value == int(value) and abs(value) < 1e6
@@ -44,9 +46,9 @@ def in_words(count: object) -> str:
     return _COUNTS.split()[count] if isinstance(count, int) and 0 <= count <= 12 else exact(count)
 
 
-def in_prose(found: dict[str, Any], percent: bool = False) -> str:
+def in_prose(found: Value, percent: bool = False) -> str:
     """Two digits, or two decimals for a number like an exponent. The error is shown if it blurs the last."""
-    value, error = found["value"], found["error"]
+    value, error = found.value, found.error
     if not percent and (not isinstance(value, float) or not error and float(f"{value:.3g}") == value):
         return exact(value, _DIGITS_OF_A_PARAMETER)
     if percent:
@@ -61,21 +63,30 @@ def in_prose(found: dict[str, Any], percent: bool = False) -> str:
     return f"{text}%" if percent else text
 
 
-def column(cells: Sequence[dict[str, Any]]) -> list[str]:
+def _in_full(value: object) -> str:
+    """A cell with no error. A count or a seed keeps all its digits, as does a number that was typed."""
+    if type(value) not in (int, float):
+        return exact(value)
+    digits = len(Decimal(repr(value)).normalize().as_tuple().digits)
+    if isinstance(value, int) and digits > 4:
+        return typeset(f"{value:,}")
+    return exact(value, max(4, digits if digits <= _MOST_DIGITS_TYPED else 0))
+
+
+def column(cells: Sequence[Value]) -> list[str]:
     """A table's column in full. Each estimate ends where its error does."""
-    has_plain_estimate = any(
-        cell["error"] and cell["value"] and not power_of_ten(cell["value"], 0) for cell in cells
-    )
+    has_plain_estimate = any(cell.error and cell.value and not power_of_ten(cell.value, 0) for cell in cells)
     power = 0 if has_plain_estimate else None
 
-    def in_full(value: float, error: float) -> str:
-        return typeset(_set(value, error, last_place(error), power)) if error else exact(value)
+    def written(value: float, error: float) -> str:
+        return typeset(_set(value, error, last_place(error), power)) if error else _in_full(value)
 
-    return [in_full(cell["value"], cell["error"]) for cell in cells]
+    return [written(cell.value, cell.error) for cell in cells]
 
 
-def like(value: float, error: float, printed: str) -> str:
+def like(ours: Value, printed: str) -> str:
     """Our number in full, with the power of ten that the paper's has."""
+    value, error = ours.value, ours.error
     if not error:
         return exact(value)
     power = int(printed.partition("e")[2]) if "e" in printed else None

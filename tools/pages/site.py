@@ -5,78 +5,64 @@ import os
 import subprocess
 import sys
 from pathlib import Path
-from typing import Any
 
-from .. import folders as owned
+from .. import folders
 from ..browser import Kernels
 from ..editions import Edition
+from ..evidence import LEFT_OUT, LeftOut
 from ..folders import ROOT, BuildError
-from ..running.beside import helpers
-from ..running.execute import fingerprint
+from ..running import processes
+from ..running.jobs import fingerprint
 from .archive import source_files
-from .lighten import lighten
-from .staging import stage
+from .facts import Facts
 
-_LAPSED = ".lapsed.jsonl"  # kept with the site, so that a build which finds it up to date can list them too
+# Sphinx keeps nearly all that it makes, so the search for garbage finds little and is made rarely.
+_JUPYTER_BOOK = "import gc, tools; gc.set_threshold(10**6); from jupyter_book.cli.main import main; main()"
 
 
-def _run_jupyter_book(staging: Path) -> None:
-    # Sphinx keeps nearly all that it makes, so the search for garbage finds little and is made rarely.
-    script = "import gc, tools; gc.set_threshold(10**6); from jupyter_book.cli.main import main; main()"
-    source = staging / "source"
-    places = [
-        f"--path-output={staging}",
-        f"--config={ROOT / '_config.yml'}",
-        f"--toc={source.resolve()}/_toc.yml",
-    ]
-    command = [
+def _run_jupyter_book(source: Path) -> None:
+    line = [
         sys.executable,
         "-c",
-        script,
+        _JUPYTER_BOOK,
         "build",
         str(source),
-        *places,
         "--warningiserror",
         "--keep-going",
         "-q",
     ]
-    environment = os.environ | {"PYTHONPATH": str(ROOT), "NO_COLOR": "1"}
-    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    line += [f"--path-output={source.parent}", f"--config={ROOT / '_config.yml'}", f"--toc={source}/_toc.yml"]
+    environment = os.environ | {"NO_COLOR": "1"}
+    done = subprocess.run(line, cwd=ROOT, env=environment, capture_output=True, encoding="utf-8", check=False)
     if done.returncode:
         messages = done.stderr.partition("Traceback (most recent call last)")[0].strip() or done.stderr
-        for spelling in (source.resolve(), source):
-            messages = messages.replace(str(spelling), "book")
-        raise BuildError(f"jupyter-book failed:\n{messages}")
+        if done.returncode < 0:
+            messages += "\nIt was killed. The engine that draws the formulas cannot start under `ulimit -v`."
+        raise BuildError(f"jupyter-book failed:\n{messages.replace(str(source), 'book')}")
 
 
-def build_site(
-    html: Path, edition: Edition, folders: dict[str, Path], facts: dict[str, Any], kernels: Kernels
-) -> bool:
-    """Build the site unless it is up to date. The old one stays until the new one is whole."""
-    inputs = [
-        *source_files(edition),
-        *(ROOT / "book").rglob("*"),
-        *(ROOT / "tools").rglob("*.py"),
-        *helpers(),
-    ]
-    stamp = fingerprint(inputs, [facts, [folder.name for folder in folders.values()]])
-    if (html / f".built-{stamp}").exists():
+def build_site(site: Path, edition: Edition, facts: Facts, kernels: Kernels) -> bool:
+    """Build the site unless it is up to date and whole. The old one stays until the new one is."""
+    logs = [path for result in facts.results.values() for path in result.outcome.folder.glob("*.jsonl")]
+    names = [result.outcome.folder.name for result in facts.results.values()]
+    about = [edition.name, names, facts.profile, facts.repository, facts.versions, facts.not_live]
+    stamp = fingerprint([*source_files(edition), *logs], about)
+    if folders.stamp_of(site) == stamp:
         return False
-    from .prose import LAPSED  # imports Sphinx
+    from .lighten import lighten  # these are slow to import
+    from .staging import stage
 
-    staging = html.with_name("staging")
-    owned.begin(staging)
-    stage(staging / "source", edition, folders, facts, kernels)
-    (staging / "source" / LAPSED).touch()
-    _run_jupyter_book(staging)
-    fresh = staging / "_build" / "html"
-    (staging / "source" / LAPSED).replace(fresh / _LAPSED)
-    (fresh / f".built-{stamp}").touch()
+    working = processes.scratch().resolve()
+    source, fresh = working / "source", working / "_build" / "html"
+    stage(source, edition, facts, kernels)
+    (source / LEFT_OUT).touch()
+    _run_jupyter_book(source)
+    (source / LEFT_OUT).replace(fresh / LEFT_OUT)  # for a build that finds the site up to date
     lighten(fresh)
-    owned.finish(fresh, html)
-    owned.remove(staging)
+    folders.fill(site, fresh, stamp)
+    processes.discard(working)
     return True
 
 
-def lapsed_readings(html: Path) -> list[dict[str, Any]]:
-    return [json.loads(line) for line in (html / _LAPSED).read_text(encoding="utf-8").splitlines()]
+def left_out_readings(site: Path) -> list[LeftOut]:
+    return [LeftOut(**json.loads(line)) for line in (site / LEFT_OUT).read_bytes().splitlines()]

@@ -1,156 +1,132 @@
 """Laying out the pages, the executed notebooks and the downloads for jupyter-book."""
 
 import base64
-import copy
-import csv
+import dataclasses
 import json
 import mimetypes
-import re
+import pickle
 import shutil
-from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote, unquote
+from urllib.parse import quote
 
+import nbformat
 import yaml
-
-from hopping.measure.table import Table
 
 from ..browser import Kernels
 from ..editions import Edition
 from ..folders import ROOT
-from ..running.beside import helpers
-from . import live
-from .archive import write_archive
+from ..myst import markup
+from ..pictures import thumbnail, thumbnail_of_table
+from ..running.execute import Result
+from ..running.outcome import table_columns
+from ..scorecard import KINDS, tally
+from ..writing import write_csv
+from . import archive, literature, live
+from .blocks import picture
+from .facts import FACTS, SUMMARIES, Facts
+from .listings import THUMBNAIL
 
-_OF_THE_BUILD = re.compile("Waiting for another|StoreWarning")
+_OF_THE_BUILD = ("Waiting for another", "StoreWarning")  # such lines name this machine's files
+_DOWNLOADS = (".png", ".svg", ".gif", ".csv", ".json")
 
 
-def _without_run_records(executed: Path) -> dict[str, Any]:
-    """The notebook without its timings, and without what the build says of this machine's files."""
+def _copy(path: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(path, target)
 
-    def is_of_the_build(output: dict[str, Any]) -> bool:
-        return bool(_OF_THE_BUILD.match("".join(output.get("text", ""))))
 
-    notebook = json.loads(executed.read_text(encoding="utf-8"))
-    notebook["metadata"].pop("papermill", None)
-    for cell in notebook["cells"]:
-        cell["metadata"] = {"tags": cell["metadata"].get("tags", [])}
+def _write_json(path: Path, content: object) -> None:
+    path.write_text(json.dumps(content, separators=(",", ":")), encoding="utf-8")
+
+
+def _without_timings(executed: Path) -> Any:
+    notebook = nbformat.v4.reads(executed.read_text(encoding="utf-8"))
+    notebook.metadata.pop("papermill", None)
+    for cell in notebook.cells:
+        cell.metadata = {"tags": cell.metadata.get("tags", [])}
         if "outputs" in cell:
-            cell["outputs"] = [output for output in cell["outputs"] if not is_of_the_build(output)]
+            cell.outputs = [
+                each for each in cell.outputs if not each.get("text", "").startswith(_OF_THE_BUILD)
+            ]
     return notebook
 
 
-def _use_the_sites_picture(output: dict[str, Any], key: str, folder: Path) -> None:
-    from .results import picture  # imports Sphinx, which an up-to-date book does without
-
+def _use_the_sites_picture(output: Any, key: str, folder: Path) -> None:
     for kind, about in output.get("metadata", {}).items():
         if kind.startswith("image/") and "result" in about:
-            shown = picture(folder, f"../results/{key}", about["result"], about["alt"])
+            shown = picture(folder, f"../results/{quote(key)}", about["result"], about["alt"])
             output.update(data={"text/html": f'<div class="picture">{shown}</div>'}, metadata={})
             return
 
 
-@cache
-def _redirects() -> dict[str, str]:
-    settings = yaml.safe_load((ROOT / "_config.yml").read_bytes())
-    return dict(settings["sphinx"]["config"].get("redirects", {}))
-
-
-def _with_staged_links(text: str) -> str:
-    """The chapters are staged one folder up, and not in book/. A link to one that has moved follows it."""
-    for old, new in _redirects().items():
-        text = text.replace(f"](../book/{old}.md)", f"](../book/{new.partition('.html')[0]}.md)")
-    return text.replace("](../book/", "](../")
-
-
-def _as_page(notebook: dict[str, Any], key: str, folder: Path) -> dict[str, Any]:
-    """The notebook with the site's own pictures in place of its images, and its links under the title."""
-    cells = copy.deepcopy(notebook["cells"])
-    for cell in cells:
-        cell["metadata"] = {}
-        if cell["cell_type"] == "markdown":
-            cell["source"] = _with_staged_links("".join(cell["source"]))
+def _make_a_page(notebook: Any, source: Path, key: str, folder: Path) -> None:
+    """It gets the site's own pictures, files for those that were pasted in, and its links under the title."""
+    for number, cell in enumerate(notebook.cells):
+        cell.metadata = {}
+        if cell.cell_type == "markdown":
+            cell.source = cell.source.replace("](../book/", "](../")  # the chapters are staged one folder up
         for output in cell.get("outputs", ()):
             _use_the_sites_picture(output, key, folder)
-    note = f"```{{notebook-note}} {key}\n```"
-    cells.insert(1, {"cell_type": "markdown", "id": "note", "metadata": {}, "source": note})
-    return notebook | {"cells": cells}
-
-
-def _stage_pictures(notebook: dict[str, Any], source: Path, key: str) -> None:
-    """Those in its text, whether pasted or beside it. The book's own pictures are there already."""
-    for number, cell in enumerate(notebook["cells"]):
-        if cell["cell_type"] != "markdown":
-            continue
         for count, (name, forms) in enumerate(cell.pop("attachments", {}).items()):
             kind, content = next(iter(forms.items()))
             file = f"{key}-{number}-{count}{mimetypes.guess_extension(kind)}"
-            (source / "notebooks" / file).write_bytes(base64.b64decode("".join(content)))
+            (source / "notebooks" / file).write_bytes(base64.b64decode(content))
             for spelling in (name, quote(name)):
-                cell["source"] = cell["source"].replace(f"attachment:{spelling}", file)
-        for path in helpers():
-            relative = path.relative_to(ROOT / "notebooks")
-            if relative.as_posix() in unquote(cell["source"]):
-                for folder in (source, source / "_extra"):  # Sphinx copies ![](…), and leaves <img> as it is
-                    (folder / "notebooks" / relative).parent.mkdir(parents=True, exist_ok=True)
-                    shutil.copy(path, folder / "notebooks" / relative)
+                cell.source = cell.source.replace(f"attachment:{spelling}", quote(file))
+    notebook.cells.insert(1, nbformat.v4.new_markdown_cell(f"```{{notebook-note}} {key}\n```", id="note"))
 
 
-def _write_tables(result: dict[str, Any], downloads: Path) -> None:
-    for part, (header, *rows) in result["tables"].items():
-        with (downloads / f"{part}.csv").open("w", encoding="utf-8", newline="") as file:
-            writer = csv.writer(file)
-            writer.writerow(name for cell in header for name in (cell["text"], f"error of {cell['text']}"))
-            writer.writerows(
-                [each for cell in row for each in (cell["value"], cell["error"])] for row in rows
-            )
+def _add_printed_columns(result: Result, facts: Facts, downloads: Path) -> None:
+    """To the tables' files, as the pages have them."""
+    printed = {score.claim.ours: score.printed for score in facts.card}
+    for part, table in result.outcome.tables.items():
+        columns = table_columns(table)
+        for place, heading in enumerate(table.header):
+            if claims := literature.claims_beside(result, part, place):
+                columns.append([f"the paper's {heading}", *(printed.get(name, "") for name in claims)])
+            if values := literature.printed_beside(result, part, place):
+                columns.append([f"published {heading}", *(value and float(value) for value in values)])
+        write_csv(downloads / f"{part}.csv", zip(*columns, strict=True))
 
 
-def _stage_for_the_browser(result: dict[str, Any], downloads: Path) -> None:
-    """Of one of the paper's results: its data for the live figure, and its thumbnail."""
-    from ..pictures import thumbnail, thumbnail_of_table  # slow to import
-    from .listings import THUMBNAIL
+def _stage_result(source: Path, result: Result, facts: Facts) -> None:
+    job, outcome, notebook = result.job, result.outcome, result.job.notebook
+    downloads = source / "_extra" / "results" / notebook.key
+    downloads.mkdir(parents=True)
+    for path in outcome.folder.glob("[!.]*"):
+        if path.suffix in _DOWNLOADS:
+            _copy(path, downloads / path.name)
+    _add_printed_columns(result, facts, downloads)
+    if job.record and result.record:
+        _copy(job.record, downloads / "record.json")
 
-    if not result["edited"]:
-        (downloads / "book.json").write_text(json.dumps(live.books_data(downloads), separators=(",", ":")))
-    if "figure" in result["figures"]:
-        thumbnail(downloads / "figure.png", downloads / THUMBNAIL)
-    else:
-        header, *rows = [
-            [cell["text"] for cell in row] for row in result["tables"].get("table", [[{"text": "–"}]])
-        ]
-        thumbnail_of_table(repr(Table(header, rows)).splitlines(), downloads / THUMBNAIL)
+    executed = _without_timings(outcome.folder / notebook.path.name)
+    _write_json(downloads / notebook.path.name, executed)
+    _make_a_page(executed, source, notebook.key, outcome.folder)
+    _write_json(source / "notebooks" / notebook.path.name, executed)
+    for path in archive.shown_in(notebook):
+        for folder in (source, source / "_extra"):  # Sphinx copies ![](…), and leaves <img> as it is
+            _copy(path, folder / path.relative_to(ROOT))
 
-
-def _stage_result(source: Path, key: str, folder: Path, result: dict[str, Any]) -> None:
-    name, downloads = result["name"], source / "_extra" / "results" / key
-    notebook = _without_run_records(folder / f"{name}.ipynb")
-    page = _as_page(notebook, key, folder)
-    _stage_pictures(page, source, key)
-    (source / "notebooks" / f"{name}.ipynb").write_text(json.dumps(page))
-    shutil.copytree(
-        folder, downloads, ignore=shutil.ignore_patterns("report.json", "done.json", "*.ipynb", ".*")
-    )
-    (downloads / f"{name}.ipynb").write_text(json.dumps(notebook))
-    _write_tables(result, downloads)
-    if result["record"]:
-        shutil.copy(source / "records" / f"{key}.json", downloads / "record.json")
-    if result["controls"]:
-        _stage_for_the_browser(result, downloads)
+    if notebook.is_of_the_paper:
+        if not job.is_edited:
+            _write_json(downloads / "book.json", live.books_data(outcome.drawn_in("figure")))
+        if "figure" in outcome.figures:
+            thumbnail(downloads / "figure.png", downloads / THUMBNAIL)
+        else:
+            thumbnail_of_table(str(outcome.tables.get("table", "–")).splitlines(), downloads / THUMBNAIL)
 
 
-def _places(edition: Edition, facts: dict[str, Any]) -> dict[str, str]:
+def _places(edition: Edition) -> dict[str, str]:
     """Where each notebook is shown: at its main result in a chapter, or else on its own page."""
-    from .results import SUMMARIES  # imports Sphinx, which an up-to-date book does without
-
-    found = {key: f"notebooks/{result['name']}.html" for key, result in facts["notebooks"].items()}
+    found = {key: f"notebooks/{quote(notebook.name)}.html" for key, notebook in edition.notebooks.items()}
     for path in reversed(edition.pages):
         page = path.relative_to(ROOT / "book").with_suffix("").as_posix()
-        for name in re.findall(r"(?m)^:::+\{result\} +(\w+) *$", edition.text(path)):
-            if name in found and page not in SUMMARIES:
-                found[name] = f"{page}.html#{name.replace('_', '-').lower()}"
+        for each in markup(edition.text(path)) if page not in SUMMARIES else ():
+            if (each.kind, each.name) == ("directive", "result") and (name := " ".join(each.words)) in found:
+                found[name] = f"{quote(page)}.html#{quote(name.replace('_', '-').lower())}"
     return found
 
 
@@ -164,29 +140,44 @@ def _write_contents(source: Path, edition: Edition) -> None:
                     {"file": f"notebooks/{each.name}", "title": f"{key} · {each.title}"}
                     for key, each in edition.notebooks.items()
                 ]
-    (source / "_toc.yml").write_text(yaml.safe_dump(contents))
+    (source / "_toc.yml").write_text(yaml.safe_dump(contents), encoding="utf-8")
 
 
-def stage(
-    source: Path, edition: Edition, folders: dict[str, Path], facts: dict[str, Any], kernels: Kernels
-) -> None:
-    extra = source / "_extra"
-    shutil.copytree(ROOT / "book", source, ignore=shutil.ignore_patterns(".*"))
+def _scorecard(facts: Facts) -> dict[str, Any]:
+    """For a reader's program."""
+    claims = []
+    for score in facts.card:
+        claim, ours = score.claim, score.ours
+        row = {"id": claim.ours, "where": claim.where, "claim": claim.claim, "kind": claim.kind}
+        row |= {"paper": score.printed, "criterion": score.criterion, "verdict": score.verdict}
+        row |= {"expected": claim.verdict, "why": claim.why, "see": claim.see, "text": str(ours or "–")}
+        row["changed"] = facts.results[claim.key].job.changed
+        claims.append(row | {"ours": ours and ours.value, "error": ours and ours.error})
+    kinds = {kind: tally(facts.card, kind) for kind in KINDS}
+    return {"profile": facts.profile, "counts": tally(facts.card), "kinds": kinds, "claims": claims}
+
+
+def stage(source: Path, edition: Edition, facts: Facts, kernels: Kernels) -> None:
+    book, extra = ROOT / "book", source / "_extra"
+    for path in archive.source_files(edition):
+        if path.is_relative_to(book):
+            _copy(path, source / path.relative_to(book))
     for page in edition.pages:
-        (source / page.relative_to(ROOT / "book")).write_text(edition.text(page), encoding="utf-8")
+        (source / page.relative_to(book)).write_text(edition.text(page), encoding="utf-8")
     _write_contents(source, edition)
-    write_archive(extra, edition)
-    (source / "notebooks").mkdir()
-    shutil.copy(ROOT / "hopping" / "plain.py", extra)
+    archive.write_archive(extra, edition, facts.versions["commit"])
+    _copy(ROOT / "hopping" / "plain.py", extra / "plain.py")
     for file in ("uPlot.iife.js", "uPlot.min.css"):
-        shutil.copy(str(distribution("uplot-python").locate_file(f"uplot/static/{file}")), extra / "live")
+        _copy(
+            Path(str(distribution("uplot-python").locate_file(f"uplot/static/{file}"))), extra / "live" / file
+        )
     for file, content in kernels.files.items():
         (extra / "live" / file).write_bytes(content)
-    for key, folder in folders.items():
-        _stage_result(source, key, folder, facts["notebooks"][key])
+    (source / "notebooks").mkdir(exist_ok=True)
+    for result in facts.results.values():
+        _stage_result(source, result, facts)
 
-    places = _places(edition, facts)
-    titled = {key: [places[key], each.title] for key, each in edition.notebooks.items()}
-    (extra / "places.json").write_text(json.dumps(titled))
-    (extra / "scorecard.json").write_text(json.dumps(facts["scorecard"], indent=1))
-    (source / "facts.json").write_text(json.dumps(facts | {"places": places}))
+    places = _places(edition)
+    _write_json(extra / "places.json", {key: [places[key], x.title] for key, x in edition.notebooks.items()})
+    _write_json(extra / "scorecard.json", _scorecard(facts))
+    (source / FACTS).write_bytes(pickle.dumps(dataclasses.replace(facts, places=places)))

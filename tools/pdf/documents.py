@@ -10,6 +10,7 @@ import yaml
 from .. import folders
 from ..editions import Edition, page_names
 from ..folders import ROOT, BuildError
+from ..running import processes
 from .translate import Page, only, quoted
 
 NAME, ARTICLE = "hopping.pdf", "article.pdf"
@@ -62,33 +63,30 @@ def _article(html: Path, commit: str) -> list[str]:
     return [_opening("article", commit, title), page.text(), "#heading(level: 3)[References]", sources.text()]
 
 
-def _typeset(pieces: list[str], output: Path) -> None:
-    source = output.with_suffix(".typ")
-    source.write_text("\n\n".join(pieces), encoding="utf-8")
+def _typeset(pieces: list[str], folder: Path) -> bytes:
+    """As PDF/A, which refuses a letter that the fonts lack, where a plain PDF would show a box."""
+    (folder / "main.typ").write_text("\n\n".join(pieces), encoding="utf-8")
     try:
-        typst.compile(str(source), output=str(output), ignore_system_fonts=True)
+        return typst.compile(str(folder / "main.typ"), ignore_system_fonts=True, pdf_standards="a-2b")
     except Exception as error:
-        raise BuildError(f"Typst could not set {source}: {error}") from None
+        raise BuildError(f"Typst could not set the PDF: {error}") from None
 
 
 def add_pdf(html: Path, edition: Edition, commit: str) -> list[Path]:
     """Put the PDFs in the site, and show the site's links to them. A rebuilt site starts without them."""
     names = [ARTICLE, NAME] if edition.name == "book" else [NAME]
     if not all((html / name).exists() for name in names):
-        working = html.with_name("pdf")
-        folders.begin(working)
+        working, finished = processes.scratch(), processes.scratch()
         for pictures in ("results", "_images", "_static"):
             if (html / pictures).exists():
                 shutil.copytree(html / pictures, working / pictures)
         for name in names:
-            _typeset(_book(html, edition, commit) if name == NAME else _article(html, commit), working / name)
+            pieces = _book(html, edition, commit) if name == NAME else _article(html, commit)
+            (finished / name).write_bytes(_typeset(pieces, working))
 
-        folders.adopt(html, *names)
         links = f'<p class="pdf-link">Download {_LINKS[edition.name]} as a PDF.</p>'
         for page in filter(Path.exists, (html / "index.html", html / "article.html")):
-            text = page.read_text(encoding="utf-8")
-            page.write_text(text.replace('<p class="pdf-link"></p>', links), encoding="utf-8")
-        for name in names:
-            (working / name).replace(html / name)
-        folders.remove(working)
+            text = page.read_text(encoding="utf-8").replace('<p class="pdf-link"></p>', links)
+            (finished / page.name).write_text(text, encoding="utf-8")
+        folders.fill(html, finished, folders.stamp_of(html) or "", keep_the_rest=True)
     return [html / name for name in reversed(names)]

@@ -144,7 +144,7 @@ class Page:
             case "ol":
                 return f"#enum(start: {element.get('start', '1')}, {self._items(element)})\n\n"
             case "a":
-                return self._link(str(element.get("href", "")), self._inside(element))
+                return self._link(element)
             case "h1" | "h2" | "h3" | "h4" | "h5" | "h6":
                 return f"#heading(level: {int(element.name[1]) + 1})[{self._inside(element)}]\n\n"
             case tag if tag in _FUNCTION_OF_TAG:
@@ -169,13 +169,14 @@ class Page:
             raise self._cannot_set(f"the image {source}, which is not a file of the book")
         return f"#picture({quoted(source)}, {quoted(str(element.get('alt', '')))})\n"
 
-    def _link(self, address: str, inside: str) -> str:
+    def _link(self, element: Tag) -> str:
+        address, inside = str(element.get("href", "")), self._inside(element)
         if address.startswith("http"):
             return f"#link({quoted(address)})[{inside}];"
         page, _, anchor = address.partition("#")
         page = self._from_the_top(page).removesuffix(".html") if page else self._name
         if page not in self._pages:
-            return inside
+            return "" if "read-why" in element.get_attribute_list("class") else inside
         label = f"{page}.{anchor}" if anchor else page
         return f"#link(label({quoted(label)}))[{inside}];"
 

@@ -51,9 +51,8 @@ def _log(folder: Path, **entry: object) -> None:
         print(json.dumps(entry), file=log)
 
 
-def _adopt_pictures(executed: nbformat.NotebookNode, folder: Path, title: str) -> None:
+def _adopt_pictures(outputs: list[nbformat.NotebookNode], folder: Path, title: str) -> None:
     """The pictures that a notebook merely shows become figure, figure-2 and so on."""
-    outputs = [output for cell in executed.cells for output in cell.get("outputs", ())]
     pictures = [output.data["image/png"] for output in outputs if "image/png" in output.get("data", {})]
     for number, picture in enumerate(pictures, start=1):
         name = "figure" if number == 1 else f"figure-{number}"
@@ -80,10 +79,12 @@ def _execute(job: Job, working: Path, kernel: "Kernel") -> str:
     serious = [f"{kind}: {text}" for text, kind in outcome.warnings.items() if kind not in _PASSED_ON]
     if failure or (serious and notebook.is_ours):
         return failure or f"it gave a warning: {serious[0]}"
+    outputs = [output for cell in executed.cells for output in cell.get("outputs", ())]
     if not outcome.figures:
-        _adopt_pictures(executed, working, notebook.title)
+        _adopt_pictures(outputs, working, notebook.title)
     write_files(read_outcome(working), notebook.key, with_tex="pdf" in job.formats)
-    _log(working, kind="end", seconds=time.monotonic() - started)
+    printed = "".join(output.text for output in outputs if output.get("name") == "stdout")
+    _log(working, kind="end", seconds=time.monotonic() - started, printed=printed)
     return ""
 
 
@@ -116,7 +117,7 @@ def run(job: Job, parent: Path, kernel: "Kernel | None" = None) -> Result:
 
 
 def as_they_finish(jobs: list[Job], parent: Path) -> Iterator[tuple[str, Result | JobError]]:
-    """Run jobs side by side, with a line of progress for each. Yields each one's name, and what came of it."""
+    """Run jobs side by side, with a line of progress for each. Yields their names and what came of them."""
     distinct = {job.name: job for job in jobs}
     waiting = {name for name, job in distinct.items() if not is_done(job, parent)}
     # No `with`: a failure must not wait for the notebooks that are still running.

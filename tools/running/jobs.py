@@ -77,7 +77,7 @@ class Job:
 
     @cached_property
     def name(self) -> str:
-        """Of its folder: the changes, needing no quotes in a shell, and a digest of all that it depends on."""
+        """Of its folder: the changes, with no sign that a shell minds, and a digest of its inputs."""
         changes = self.notebook.injected(self.parameters)
         words = "".join(f"-{name}={show(value).replace(', ', ',')}" for name, value in changes.items())
         label = re.sub(r"[^\w.,=+-]", "", self.notebook.name + words[:_LONGEST_LABEL])
@@ -85,7 +85,7 @@ class Job:
         sources = [[(x.source, x.metadata.get("tags"), x.get("attachments")) for x in each] for each in cells]
         printed = [claim.paper for claim in read_paper().claims if self.notebook.is_of_the_paper]
         files = [Path(each) for each in (self.record_shown, self.style) if each]
-        settings = self.parameters, self.formats, self.style, self.effort
+        settings = self.parameters, self.formats, self.style, self.effort, self.is_preview
         return f"{label}-{fingerprint(files, [code_of_all_jobs(), sources, printed, settings])}"
 
 

@@ -46,6 +46,7 @@ class About:
     continues: str = ""  # the notebook whose settings are its own too
     apart: bool = False  # its simulator is too slow for the values that suit the rest of the book
     suggests: dict[str, Any] = field(default_factory=dict)
+    still: list[str] = field(default_factory=list)  # parameters that its live figure does without
     needs: list[str] = field(default_factory=list)  # files beside it, for the site's archive
 
 
@@ -146,6 +147,10 @@ class Notebook:
         return "\n\n".join(cell.source for cell in self.contents.cells if cell.cell_type == "markdown")
 
     @property
+    def listing(self) -> str:
+        return "\n\n".join(cell.source for cell in self.contents.cells if cell.cell_type == "code")
+
+    @property
     def title(self) -> str:
         headings = re.findall(r"^# (.*)", self.prose, re.MULTILINE)
         return headings[0] if headings else self.name
@@ -182,7 +187,7 @@ class Notebook:
             raise self._fault("no cell has the tag `parameters`; add it, in JupyterLab's property inspector")
 
     def _evaluate(self, values: dict[str, Any], then: Callable[[dict[str, Any]], Any]) -> Any:
-        """Run the parameters with `values` in place of theirs. The cells above run only if a name is missing."""
+        """Run the parameters with `values` for theirs. The cells above run only if a name is missing."""
         above = self.sources()[: self.sources().index(self.sources("parameters")[0])]
         for preamble in ([_USUAL_IMPORTS], above):
             namespace: dict[str, Any] = {"__name__": "__main__", "get_ipython": _Idle}

@@ -54,6 +54,7 @@ class Outcome:
     values: dict[str, Value] = field(default_factory=dict)
     notes: dict[str, list[str]] = field(default_factory=dict)  # by the figure or table that they are on
     warnings: dict[str, str] = field(default_factory=dict)  # each text's class
+    printed: str = ""
     counts: list[str] = field(default_factory=list)  # a digest of those of each run
 
     @property
@@ -87,8 +88,8 @@ def read_outcome(folder: Path) -> Outcome:
                 found.warnings[text] = category
             case {"kind": "counts", "digests": digests}:
                 found.counts += digests
-            case {"kind": "end", "seconds": seconds}:
-                found.seconds = seconds
+            case {"kind": "end", "seconds": seconds, "printed": printed}:
+                found.seconds, found.printed = seconds, printed
     return found
 
 

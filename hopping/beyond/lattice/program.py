@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 from .slopes import slopes
-from .tape import MOST_OPERATIONS, too_many_operations, CONDITIONS, LOGIC, Node
-from .term import refuse
+from .tape import CONDITIONS, LOGIC, MOST_OPERATIONS, Node, too_many_operations
 from .trace import Traced
 
 _SIGNATURE = "def stage(source, base, target, extra, steps, first, end, size, row, count):"

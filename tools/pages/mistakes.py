@@ -1,4 +1,4 @@
-"""An author's slips in the contents and the pages, found before any notebook runs, with a line for each."""
+"""An author's mistakes in the contents and the pages, found before any notebook runs, each with its line."""
 
 import ast
 import difflib
@@ -14,17 +14,15 @@ from hopping.parameters import ParameterError, unknown
 
 from ..editions import Edition, read_text
 from ..folders import ROOT, BuildError
-from ..running.beside import helpers
-from ..running.catalogue import departures, find, own_notebooks
+from ..myst import Markup, markup
+from ..paper import read_paper
+from ..running.catalogue import find, is_edited, own_notebooks
 from ..running.notebook import Notebook
 from .listings import LISTINGS
 from .prose import STYLES, Reading
-from .provenance import tracked_files
-from .results import MOVING, Result
-from .scorecard import read_paper
+from .results import MOVING, ResultBlock
 
-_OPTIONS = {"result": Result.option_spec, "reading": Reading.option_spec, "listing": {}}
-_DIRECTIVE = re.compile(r"\s*(?::{3,}|`{3,})\{([\w-]+)\} *(.*)")
+_OPTIONS = {"result": ResultBlock.option_spec, "reading": Reading.option_spec, "listing": {}}
 _CONDITION = re.compile(r"(\S+) +[<>=] +[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _LIKENESS = 0.8  # of a directive's name to one of ours, from which it is taken for a misspelling
 
@@ -65,8 +63,8 @@ def _of_contents(path: Path) -> Iterator[tuple[int, str]]:
     if not fields.keys() >= {"root", "parts"}:
         yield 1, "it needs `root:` and `parts:`"
         return
-    for node, slip in _of_entries(fields["parts"], "parts"):
-        yield node.start_mark.line + 1, slip
+    for node, mistake in _of_entries(fields["parts"], "parts"):
+        yield node.start_mark.line + 1, mistake
 
 
 @cache
@@ -81,7 +79,7 @@ def _notebook(name: str) -> Notebook | None:
     notebook = find(name)
     if name not in (notebook.key, notebook.name):
         raise ParameterError(f"write {notebook.name} for {name}")
-    return None if departures(notebook, {})["edited"] else notebook
+    return None if is_edited(notebook) else notebook
 
 
 def _check_reference(reference: str) -> None:
@@ -89,7 +87,7 @@ def _check_reference(reference: str) -> None:
     if not rest:
         raise ParameterError(f"write a notebook's name, a dot and a value's, in place of {reference!r}")
     if kind == "paper":
-        if rest not in (known := [claim["ours"] for claim in read_paper()["claims"]]):
+        if rest not in (known := [claim.ours for claim in read_paper().claims]):
             raise unknown("claim", rest, known)
     elif kind == "published":
         _notebook(rest.partition(".")[0])
@@ -146,9 +144,13 @@ def _check_option(kind: str, name: str, text: str) -> None:
         _check_reference(found[1])
 
 
-def _check_values(line: str) -> None:
-    for role in re.findall(r"(?<!`)(?<!`` )\{value\}`([^`]*)`", line):
-        reference, *styles = role.split() or [""]
+def _check(each: Markup) -> None:
+    if each.kind == "directive":
+        _check_directive(each.name, each.words)
+    elif each.kind == "option" and each.directive in _OPTIONS:
+        _check_option(each.directive, each.name, " ".join(each.words))
+    elif (each.kind, each.name) == ("role", "value"):
+        reference, *styles = each.words or [""]
         _check_reference(reference)
         for style in styles:
             if style not in STYLES and "/" not in style:
@@ -156,49 +158,38 @@ def _check_values(line: str) -> None:
 
 
 def _of_page(text: str) -> Iterator[tuple[int, str]]:
-    options_of = ""  # the directive whose options may follow
-    example_ends = ""  # the fence of a block of code
-    for number, line in enumerate(text.splitlines(), start=1):
-        directive, option = _DIRECTIVE.match(line), re.match(r"\s*:(\w+):(.*)", line)
+    for each in markup(text):
         try:
-            if example_ends:
-                example_ends = "" if line.strip() == example_ends else example_ends
-            elif directive:
-                options_of = directive[1]
-                _check_directive(directive[1], directive[2].split())
-            elif option and options_of in _OPTIONS:
-                _check_option(options_of, option[1], option[2].strip())
-            else:
-                options_of = ""
-                example_ends = fence[1] if (fence := re.fullmatch(r"\s*(`{3,})\w+\s*", line)) else ""
-                _check_values(line)
+            _check(each)
         except ParameterError as error:
-            yield number, str(error)
+            yield each.line, str(error)
+    for number, line in enumerate(text.splitlines(), start=1):
         if re.search(r"<!-- (book|paper|end) -->", line):
             yield number, "`<!-- book -->` or `<!-- paper -->` must pair with `<!-- end -->`"
 
 
-def _missing_pictures(notebook: Notebook) -> Iterator[str]:
-    for address in re.findall(r"!\[[^\]]*\]\(([^)\s:]+)[)\s]", "\n".join(notebook.sources("markdown"))):
-        if not (notebook.path.parent / unquote(address)).exists():
-            yield f"notebooks/{notebook.path.name}: its picture {address} is missing; put it beside it"
+def _missing_files(notebook: Notebook) -> Iterator[str]:
+    pictures = [unquote(each.name) for each in markup(notebook.prose) if each.kind == "image"]
+    for name in [each for each in pictures if ":" not in each] + notebook.about.needs:
+        if not ((notebook.path.parent / name).exists() or any(notebook.path.parent.glob(name))):
+            yield f"notebooks/{notebook.path.name}: {name} is missing; put it beside the notebook"
 
 
 def refuse(edition: Edition) -> None:
-    def placed(path: Path, slips: Iterator[tuple[int, str]]) -> list[str]:
-        return [f"{path.relative_to(ROOT)}, line {line}: {slip}" for line, slip in slips]
+    def placed(path: Path, mistakes: Iterator[tuple[int, str]]) -> list[str]:
+        return [f"{path.relative_to(ROOT)}, line {line}: {mistake}" for line, mistake in mistakes]
 
     found = placed(edition.contents_file, _of_contents(edition.contents_file))
     for page in [] if found else edition.pages:
         found += placed(page, _of_page(edition.text(page)))
     for notebook in [] if found else edition.notebooks.values():
-        found += _missing_pictures(notebook)
+        found += _missing_files(notebook)
     if found:
         raise BuildError("\n".join(found))
 
 
 def left_out(edition: Edition) -> Iterator[str]:
-    """What an author may expect in the site, or in its archive, and will not find."""
+    """What an author may expect in the site, and will not find."""
     if own_notebooks():
         yield "Left out, since no page shows them: " + ", ".join(
             n.path.name for n in own_notebooks().values()
@@ -208,7 +199,3 @@ def left_out(edition: Edition) -> Iterator[str]:
         name = page.relative_to(ROOT / "book").with_suffix("")
         if not any(part.startswith((".", "_")) for part in name.parts):
             yield f"Left out, since {edition.contents_file.name} has no line `- file: {name}`: book/{name}.md"
-    used = {*edition.pages, *(each.path for each in edition.notebooks.values()), *helpers()}
-    if (tracked := tracked_files()) and (untracked := used - set(tracked)):
-        names = " ".join(sorted(str(path.relative_to(ROOT)) for path in untracked))
-        yield f"The site's source archive lacks what git does not track; mend that with `git add {names}`"

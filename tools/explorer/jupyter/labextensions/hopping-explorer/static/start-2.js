@@ -1,5 +1,6 @@
 // A JupyterLab extension that `make lab` brings along. It runs explorer.ipynb as soon as that is open,
-// and scrolls any notebook to its last output after Run All.
+// and scrolls any notebook to its last output, or its first error, after Run All.
+// JupyterLab lets a browser keep this file for a year, so each change needs a new name.
 (() => {
   const started = new WeakSet();
 
@@ -16,17 +17,27 @@
     const opened = sources();
     panel.model.dirty = false; // the kernel has just written its version into the metadata
     Object.defineProperty(panel.model, "dirty", { get: () => sources() !== opened, set() {} });
-    if (app.shell.currentWidget === panel) app.commands.execute("notebook:run-all-cells");
-    else started.delete(panel);
+    const save = panel.context.save.bind(panel.context);
+    panel.context.save = async () => panel.model.dirty && save();
+
+    const runAll = () => app.shell.currentWidget === panel && app.commands.execute("notebook:run-all-cells");
+    let wasRestarted = false; // which leaves the old controls dead
+    panel.sessionContext.statusChanged.connect((_, status) => {
+      if (status.endsWith("restarting")) wasRestarted = true;
+      else if (status === "idle" && wasRestarted) wasRestarted = !runAll();
+    });
+    if (!runAll()) started.delete(panel);
   }
 
   async function showTheEnd(panel, finished) {
     await finished;
     // Lab scrolls before the outputs are there, and a picture has no height until it is decoded.
     const cells = panel.content.widgets;
-    await panel.content.scrollToItem(cells.length - 1, "end");
+    const failed = cells.findIndex((cell) => cell.model.outputs?.toJSON().some((output) => output.output_type === "error"));
+    const place = failed < 0 ? cells.length - 1 : failed;
+    await panel.content.scrollToItem(place, "end");
     await Promise.allSettled([...panel.node.querySelectorAll("img")].map((image) => image.decode()));
-    cells.at(-1).node.scrollIntoView({ block: "end" });
+    cells[place].node.scrollIntoView({ block: "end" });
   }
 
   const plugin = {
