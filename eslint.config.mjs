@@ -8,6 +8,10 @@ export default [
   {
     files: ["book/**/*.js", "tools/**/*.js"],
     languageOptions: { ecmaVersion: 2022, globals: each(names, "readonly") },
-    rules: { ...each(rules, "error"), "no-use-before-define": ["error", { functions: false }] },
+    rules: {
+      ...each(rules, "error"),
+      "no-use-before-define": ["error", { functions: false }],
+      "max-len": ["error", { code: 120, ignoreStrings: true, ignoreTemplateLiterals: true }],
+    },
   },
 ];

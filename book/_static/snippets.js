@@ -9,7 +9,9 @@
     const words = query.trim().toLowerCase();
     const [, kind, number] = words.match(/^(fig|table)(?:ure)?\.?\s*(\d+|ii?)$/) ?? [];
     if (!kind) return words.split("_")[0];
-    return kind === "fig" ? `fig${number.padStart(2, "0")}` : `table${number[0] === "i" ? number.length : number}`;
+    return kind === "fig"
+      ? `fig${number.padStart(2, "0")}`
+      : `table${number[0] === "i" ? number.length : number}`;
   }
 
   async function offerNamedResult() {
@@ -17,7 +19,10 @@
     const name = shortName(new URLSearchParams(window.location.search).get("q") ?? "");
     if (!Object.hasOwn(places, name)) return;
     const [place, textContent] = places[name];
-    const hit = Object.assign(document.createElement("p"), { id: "named-result", textContent: "Go straight to " });
+    const hit = Object.assign(document.createElement("p"), {
+      id: "named-result",
+      textContent: "Go straight to ",
+    });
     hit.append(Object.assign(document.createElement("a"), { href: new URL(place, root), textContent }));
     document.getElementById("search-results").before(hit);
   }
@@ -40,7 +45,9 @@
 
   // A hit opens at the first word that Sphinx has marked.
   function showFirstMark() {
-    const marked = [...document.querySelectorAll("article .highlighted")].find((word) => word.offsetParent && !word.closest("details"));
+    const marked = [...document.querySelectorAll("article .highlighted")].find(
+      (word) => word.offsetParent && !word.closest("details"),
+    );
     if (!window.location.hash) marked?.scrollIntoView({ block: "center", behavior: "instant" });
   }
 

@@ -1,5 +1,6 @@
 // "Check the paper yourself": Tables I and II with a fresh seed, at the paper's own run lengths.
 
+import { readAddress, writeAddress } from "./address.js";
 import { table1, table2 } from "./paper-averages.js";
 import { work } from "./pool.js";
 import { written } from "./statistics.js";
@@ -9,13 +10,23 @@ const [button, status] = [place.querySelector("button"), place.querySelector("[r
 const { parameters, lengths } = JSON.parse(place.dataset.about);
 const TABLES = { table1: [table1, ["alpha", "beta"]], table2: [table2, ["disks", "bricks"]] };
 
-button.onclick = async () => {
-  const seed = Math.floor(Math.random() * 1e9);
+const SEEDS = 1e9;
+const box = place.querySelector("input");
+
+// An empty box takes a seed that nobody has used.
+async function rerun() {
+  if (!/^\d{0,9}$/.test(box.value.trim())) {
+    status.textContent = "The seed must be a whole number of at most nine digits, or be left out.";
+    return;
+  }
+  const seed = box.value.trim() ? Number(box.value) : Math.floor(Math.random() * SEEDS);
+  writeAddress({ seed }, "rerun-its-tables");
   const started = performance.now();
   // The tables share their runs of disks, so each distinct run is made once.
-  const nameOf = ({ task, n, d, width, threshold, sample }) => String(task === "bricks" ? [task, n] : [task, n, d, width, threshold, sample]);
+  const nameOf = ({ task, n, d, width, threshold, sample }) =>
+    String(task === "bricks" ? [task, n] : [task, n, d, width, threshold, sample]);
   const tables = Object.entries(TABLES).map(([key, [table, columns]]) => {
-    const values = { width: parameters.table1.width, ...parameters[key], ...lengths, seed };
+    const values = { ...parameters[key], ...lengths, seed };
     return { key, table, columns, values, runs: table.runs(values) };
   });
   const distinct = new Map(tables.flatMap(({ runs }) => runs).map((run) => [nameOf(run), run]));
@@ -40,6 +51,10 @@ button.onclick = async () => {
     status.textContent = `The simulation stopped: ${error.message}.`;
   }
   button.disabled = false;
-};
+}
+
+button.onclick = rerun;
 button.disabled = false;
 status.textContent = "";
+box.value = readAddress("seed") ?? "";
+if (box.value) rerun();

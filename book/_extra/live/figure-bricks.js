@@ -1,5 +1,5 @@
 // One stretch of a real gas, as disks and as the pile that its collisions build. The notebook supplies who met
-// whom, and each disk's error; the pile is built here.
+// whom, and each disk's perturbation; the pile is built here.
 
 import { stillness } from "./panel.js";
 import { GREY, ORANGE, SKY, brick, circle, label, leap, line, prepare, rgb, shade } from "./pen.js";
@@ -36,11 +36,11 @@ export class Film {
     return squares.map((square) => square / total);
   }
 
-  // Each disk's error in bricks, level with the pile on average.
-  get errors() {
+  // Each disk's perturbation in bricks, level with the pile on average.
+  get logarithms() {
     const inBricks = this.data.decades[this.step].map((decades) => decades / this.data.decadesInABrick);
-    const shift = inBricks.reduce((sum, error, j) => sum + this.heights[j] - error, 0) / this.n;
-    return inBricks.map((error) => error + shift);
+    const shift = inBricks.reduce((sum, each, j) => sum + this.heights[j] - each, 0) / this.n;
+    return inBricks.map((each) => each + shift);
   }
 
   advance() {
@@ -61,7 +61,11 @@ function drawDisks(pen, film, cell, y, phase) {
   film.shares.forEach((share, j) => {
     const side = { [site]: 1, [(site + 1) % film.n]: -1 }[j] ?? 0;
     const glow = { shadowColor: rgb(shade(1)), shadowBlur: 40 * Math.min(share, 0.5) };
-    circle(pen, [(j + 0.5) * cell + side * shift, y], radius, { fillStyle: rgb(shade(share)), strokeStyle: GREY, ...glow });
+    circle(pen, [(j + 0.5) * cell + side * shift, y], radius, {
+      fillStyle: rgb(shade(share)),
+      strokeStyle: GREY,
+      ...glow,
+    });
   });
 }
 
@@ -88,12 +92,16 @@ function drawFilm(canvas, film, view) {
   }
   pen.restore();
 
-  const { shares, errors } = film;
+  const { shares, logarithms } = film;
   const outline = shares.flatMap((share, j) => {
     const linear = height - 2 - (height - roof - 10) * Math.min(1, 1.8 * share);
-    const y = linear + view.log * (level(errors[j]) - linear);
-    if (share > 0.2) circle(pen, [(j + 0.5) * cell, y], 0.2 * cell, { fillStyle: rgb(shade(1)), strokeStyle: ink });
-    return [[j * cell, y], [(j + 1) * cell, y]];
+    const y = linear + view.log * (level(logarithms[j]) - linear);
+    if (share > 0.2)
+      circle(pen, [(j + 0.5) * cell, y], 0.2 * cell, { fillStyle: rgb(shade(1)), strokeStyle: ink });
+    return [
+      [j * cell, y],
+      [(j + 1) * cell, y],
+    ];
   });
   line(pen, outline, { strokeStyle: ink, lineWidth: 2 });
   drawDisks(pen, film, cell, row, view.phase);
@@ -102,7 +110,8 @@ function drawFilm(canvas, film, view) {
     const { from, to, length } = view.mark;
     const way = (to - from + film.n) % film.n === length ? length : -length;
     const place = (pair) => [(pair + 1) * cell, row - cell / 2];
-    for (const turn of [-film.n, 0, film.n]) leap(pen, place(from + turn), place(from + way + turn), 12, { strokeStyle: ORANGE });
+    for (const turn of [-film.n, 0, film.n])
+      leap(pen, place(from + turn), place(from + way + turn), 12, { strokeStyle: ORANGE });
     const text = `a hop of ${length} disks${from + way === to ? "" : ", round the ends"}`;
     label(pen, text, [((from + way / 2 + 1 + film.n) % film.n) * cell, 13], { fillStyle: ink });
   }
@@ -117,7 +126,10 @@ export function controls(panel) {
 
 export async function start(panel, data) {
   const film = new Film(await data());
-  const canvas = panel.add("canvas", "A row of disks above a pile of bricks. The two disks over the top of the pile glow.");
+  const canvas = panel.add(
+    "canvas",
+    "A row of disks above a pile of bricks. The two disks over the top of the pile glow.",
+  );
   const view = { log: 1, phase: 0, highest: Math.max(...film.heights), mark: null, rest: 0 };
   let goal = null; // "step" or "hop", while on the way there
 
@@ -139,10 +151,15 @@ export async function start(panel, data) {
   panel.animate((seconds) => {
     const [log, highest] = [Number(panel.values.log), Math.max(...film.heights)];
     const isMoving = panel.playing || goal || view.log !== log || view.highest !== highest;
-    const towards = (value, target, most) => (Math.abs(target - value) <= most ? target : value + Math.sign(target - value) * most);
+    const towards = (value, target, most) =>
+      Math.abs(target - value) <= most ? target : value + Math.sign(target - value) * most;
     const pace = (goal === "hop" ? HURRY : 1) / SECONDS_A_STEP;
     view.log = towards(view.log, log, stillness.matches ? 1 : seconds / SECONDS_TO_RESCALE);
-    view.highest = towards(view.highest, highest, stillness.matches || !film.step ? Infinity : 2 * pace * seconds);
+    view.highest = towards(
+      view.highest,
+      highest,
+      stillness.matches || !film.step ? Infinity : 2 * pace * seconds,
+    );
     if (view.rest > 0) view.rest -= seconds;
     else if (panel.playing || goal) view.phase += pace * seconds;
     if (view.phase >= 1) finishStep();
@@ -152,9 +169,13 @@ export async function start(panel, data) {
   return () => {
     drawFilm(canvas, film, view);
     const scale = panel.values.log ? "on a logarithmic scale" : "on a linear scale";
-    const news = view.mark ? `The error has hopped by ${view.mark.length} disks.` : "";
-    const tie = film.heights.filter((height) => height === Math.max(...film.heights)).length > 2 ? "Several tie for the top, and the slightest difference decides. " : "";
-    const key = "The row is a ring. Each collision drops a brick, and the highest are orange. Yellow disks carry the error";
+    const news = view.mark ? `The perturbation has hopped by ${view.mark.length} disks.` : "";
+    const tie =
+      film.heights.filter((height) => height === Math.max(...film.heights)).length > 2
+        ? "Several tie for the top, and the slightest difference decides. "
+        : "";
+    const key =
+      "The row is a ring. Each collision drops a brick, and the highest are orange. Yellow disks carry the perturbation";
     panel.say(`${key}; the line is its size, ${scale}. ${tie}Collisions: ${film.step}. ${news}`);
   };
 }

@@ -10,7 +10,11 @@ const COLOURS = [ORANGE, BLUE, GREEN];
 export function bestChains(lefts, n, k, wanted = lefts.map(() => true)) {
   let starts = [[]];
   for (let chain = 0; chain < k; chain++) {
-    starts = starts.flatMap((disks) => range(0, n - 1).filter((j) => disks.every((i) => i < j)).map((j) => [...disks, j]));
+    starts = starts.flatMap((disks) =>
+      range(0, n - 1)
+        .filter((j) => disks.every((i) => i < j))
+        .map((j) => [...disks, j]),
+    );
   }
   let routes = starts.map((disks) => ({ count: 0, places: [disks] }));
   lefts.forEach((left, time) => {
@@ -39,8 +43,12 @@ export function controls(panel) {
 
 export async function start(panel, data) {
   const { lefts, n } = await data();
-  const canvas = panel.add("canvas", "Disks as upright lines and their collisions as rungs, with time running upwards. Coloured chains climb through them.");
-  const covers = (chosen) => bestChains(lefts, n, panel.values.k, chosen).count === chosen.filter(Boolean).length;
+  const canvas = panel.add(
+    "canvas",
+    "Disks as upright lines and their collisions as rungs, with time running upwards. Coloured chains climb through them.",
+  );
+  const covers = (chosen) =>
+    bestChains(lefts, n, panel.values.k, chosen).count === chosen.filter(Boolean).length;
   const across = (j) => (j + 1) / (n + 0.5); // as shares of the picture
   const down = (time) => 0.93 - (0.93 * (time + 1)) / (lefts.length + 1);
   let chosen = lefts.map(() => false);
@@ -73,9 +81,14 @@ export async function start(panel, data) {
     label(pen, "time →", [-height / 2, 14], { fillStyle: ink, textAlign: "center" });
     pen.rotate(Math.PI / 2);
 
-    lefts.forEach((left, time) => line(pen, [place(left, time), place(left + 1, time)], { strokeStyle: GREY }));
+    lefts.forEach((left, time) =>
+      line(pen, [place(left, time), place(left + 1, time)], { strokeStyle: GREY }),
+    );
     for (let chain = 0; chain < k && shown.count; chain++) {
-      const path = shown.places.flatMap((disks, step) => [place(disks[chain], step - 1), place(disks[chain], step)]);
+      const path = shown.places.flatMap((disks, step) => [
+        place(disks[chain], step - 1),
+        place(disks[chain], step),
+      ]);
       line(pen, path, { strokeStyle: COLOURS[chain], lineWidth: 4 });
     }
     lefts.forEach((left, time) => {
@@ -85,6 +98,8 @@ export async function start(panel, data) {
     });
     const verdict = shown.count === best.count ? "That is the best there is." : `The best is ${best.count}.`;
     const result = `Lines are disks, and rungs their collisions. ${chainsInWords(k)} can cover ${best.count} of the ${lefts.length} collisions, shown filled.`;
-    panel.say(own ? `${refusal}Pick collisions, and the chains follow. You have ${shown.count}. ${verdict}` : result);
+    panel.say(
+      own ? `${refusal}Pick collisions, and the chains follow. You have ${shown.count}. ${verdict}` : result,
+    );
   };
 }

@@ -1,16 +1,14 @@
 // Any of the paper's 15 results, live: its notebook's controls, the address of a setting, and the reader's run.
 
+import { aboutBadLink, readAddress, writeAddress } from "./address.js";
 import { element } from "./panel.js";
 
-const RUN_LENGTHS = ["collisions", "drops"]; // not physical: a live run stops by itself
 const IN_THE_OPEN = 2; // parameters; the others are folded away
 const PRECISION = 2e-3; // a run is good enough once its numbers have so small a relative error
-const NAMES = { n: "N", sizes: "N", d: "d", dilutions: "d", delta_k: "ΔK", fit_from: "fit from h" };
 const MOST_TYPED = 20; // entries of a list
 const SECONDS_TO_ADDRESS = 0.15; // browsers ration changes of the address
 
 const same = (a, b) => String(a) === String(b);
-const isLength = ({ name, default: usual }) => RUN_LENGTHS.includes(name) && usual >= 1e6;
 
 // As `make figure` takes it.
 function typed(value) {
@@ -22,7 +20,12 @@ function typed(value) {
 // The value that a text stands for, or undefined if the control does not reach it.
 function read({ default: usual, stops, is_choice: isChoice, reach, is_whole: isWhole }, text) {
   if (isChoice) return stops.find((stop) => same(stop, text));
-  const numbers = text.replace(/[[\]]/g, "").split(/[\s,]+/).filter(Boolean).map(Number);
+  if (/\d,\d/.test(text) && /\s/.test(text.trim())) return undefined; // "1,5, 10" may mean 1.5 and 10
+  const numbers = text
+    .replace(/[[\]]/g, "")
+    .split(/[\s,]+/)
+    .filter(Boolean)
+    .map(Number);
   const fits = (number) => number >= reach[0] && number <= reach[1] && (!isWhole || Number.isInteger(number));
   const most = Array.isArray(usual) ? (stops.length ? 4 : MOST_TYPED) : 1;
   if (!numbers.length || numbers.length > most || !numbers.every(fits)) return undefined;
@@ -31,60 +34,77 @@ function read({ default: usual, stops, is_choice: isChoice, reach, is_whole: isW
 
 // Returns a function that reads the control.
 function addControl(panel, control, built, first) {
-  const { name, meaning, stops, reach } = control;
-  const caption = NAMES[name] ?? name;
+  const { name, label, meaning, stops, reach } = control;
   if (!stops.length) {
     const accepts = (text) => read(control, text) !== undefined;
-    panel.box(name, meaning, typed(built), accepts, `${name} must be numbers from ${reach.join(" to ")}.`).moveTo(typed(first));
+    const rule = `${name} must be up to ${MOST_TYPED} numbers from ${reach.join(" to ")}, with decimal points.`;
+    panel.box(name, meaning, typed(built), accepts, rule).moveTo(typed(first));
     return () => read(control, panel.values[name]);
   }
-  const entries = [first].flat();
-  const names = entries.map((_, k) => (Array.isArray(first) ? `${name}-${k}` : name));
-  const choices = control.is_choice ? stops : [...new Set([...stops, ...entries, ...[built].flat()])].sort((a, b) => a - b);
-  entries.forEach((entry, k) => {
-    const slider = panel.slider(names[k], choices, [built].flat()[k] ?? entry, (value) => `${caption} = ${typed(value)}`, meaning);
-    slider.moveTo(entry);
+  // Equal entries count once, so a list that is short of sliders repeats its last.
+  const [books, entries] = [[built].flat(), [first].flat()];
+  const count = Math.max(books.length, entries.length);
+  const names = Array.from({ length: count }, (_, k) => (Array.isArray(first) ? `${name}-${k}` : name));
+  const choices = control.is_choice
+    ? stops
+    : [...new Set([...stops, ...entries, ...books])].sort((a, b) => a - b);
+  const describe = (value) => `${label} = ${typed(value)}`;
+  names.forEach((each, k) => {
+    panel
+      .slider(each, choices, books[k] ?? books.at(-1), describe, meaning)
+      .moveTo(entries[k] ?? entries.at(-1));
   });
-  return () => (Array.isArray(first) ? [...new Set(names.map((each) => panel.values[each]))] : panel.values[name]);
+  return () =>
+    Array.isArray(first) ? [...new Set(names.map((each) => panel.values[each]))] : panel.values[name];
 }
 
-function setAddress(key, changes) {
-  const address = new URL(window.location);
-  for (const name of [...address.searchParams.keys()]) if (name.startsWith(`${key}.`)) address.searchParams.delete(name);
-  for (const [name, value] of changes) address.searchParams.set(`${key}.${name}`, typed(value).replace(/[[\]]/g, ""));
-  if (changes.length) address.hash = key;
-  window.history.replaceState(null, "", address.href.replaceAll("%2C", ","));
+function setAddress(key, all, changes) {
+  const values = Object.fromEntries(all.map(({ name }) => [`${key}.${name}`, null]));
+  for (const [name, value] of changes) values[`${key}.${name}`] = typed(value).replace(/[[\]]/g, "");
+  writeAddress(values, changes.length && key);
 }
 
 export function controls(panel, { key, built, controls: all }) {
-  const query = new URLSearchParams(window.location.search);
-  const physical = all.filter((control) => !isLength(control));
+  const physical = all.filter((control) => !control.is_length); // a live run stops by itself
   const [readers, refused] = [{}, []];
-  panel.button("Run it");
+  panel.button("Run it", () => panel.paper.runAgain());
   physical.forEach((control, k) => {
     if (k === IN_THE_OPEN) panel.fold("More parameters");
-    const text = query.get(`${key}.${control.name}`);
+    const text = readAddress(`${key}.${control.name}`);
     const first = text === null ? built[control.name] : read(control, text);
     if (first === undefined) refused.push(control.name);
     readers[control.name] = addControl(panel, control, built[control.name], first ?? built[control.name]);
   });
   const usual = Object.fromEntries(all.map(({ name, default: value }) => [name, value]));
-  const differing = (values, from) => physical.map(({ name }) => [name, values[name]]).filter(([name, value]) => !same(value, from[name]));
-  const command = element(element(panel.extras, "p", { className: "command", textContent: "At full length: " }), "code");
+  const differing = (values, from) =>
+    physical.map(({ name }) => [name, values[name]]).filter(([name, value]) => !same(value, from[name]));
+  const command = element(
+    element(panel.extras, "p", { className: "command", textContent: "At full length: " }),
+    "code",
+  );
   let timer = 0;
 
   panel.paper = {
-    key, built,
-    warning: refused.length ? `The link had no usable ${refused.join(" or ")}, so the book's stands in.` : "",
-    values: () => ({ ...usual, ...Object.fromEntries(Object.entries(readers).map(([name, reader]) => [name, reader()])) }),
+    key,
+    built,
+    warning: aboutBadLink(refused),
+    values: () => ({
+      ...usual,
+      ...Object.fromEntries(Object.entries(readers).map(([name, reader]) => [name, reader()])),
+    }),
     announce(values) {
-      const changes = differing(values, usual).map(([name, value]) => `${name}=${typed(value)}`).join(" ");
+      const changes = differing(values, usual)
+        .map(([name, value]) => `${name}=${typed(value)}`)
+        .join(" ");
       command.textContent = `make figure FIG=${key}${changes && ` PARAMS="${changes}"`}`;
       window.clearTimeout(timer);
-      timer = window.setTimeout(() => setAddress(key, differing(values, built)), 1000 * SECONDS_TO_ADDRESS);
+      timer = window.setTimeout(
+        () => setAddress(key, physical, differing(values, built)),
+        1000 * SECONDS_TO_ADDRESS,
+      );
     },
   };
-  if (physical.some(({ name }) => query.has(`${key}.${name}`))) panel.touch();
+  if (physical.some(({ name }) => readAddress(`${key}.${name}`) !== null)) panel.touch();
 }
 
 function fillTable(table, [header, ...rows], written) {
@@ -122,13 +142,23 @@ export async function start(panel, data) {
       while (panel.stage.children.length < count) panel.add(tag, "Your run, with the book's in grey.");
       return panel.stage.children;
     };
-    if (table) fillTable(panel.stage.firstChild ?? element(panel.stage, "table", { className: "table" }), table, written);
+    if (table)
+      fillTable(
+        panel.stage.firstChild ?? element(panel.stage, "table", { className: "table" }),
+        table,
+        written,
+      );
     if (paint) paint(prepare(parts("canvas", 1)[0]));
     charts?.forEach(({ share = 1 }, k) => (parts("div", charts.length)[k].style.flexGrow = share));
     charts?.forEach((chart, k) => drawChart(panel.stage.children[k], chart));
     if (!results.some(Boolean)) return panel.say(state);
     const steps = Math.max(0, ...results.map((result) => result?.steps ?? 0));
-    const found = table ? "" : numbers.filter(([, estimate]) => estimate).map(([name, estimate]) => `${name} = ${written(estimate)}`).join("; ");
+    const found = table
+      ? ""
+      : numbers
+          .filter(([, estimate]) => estimate)
+          .map(([name, estimate]) => `${name} = ${written(estimate)}`)
+          .join("; ");
     const progress = `${state}${steps ? ` (up to ${plain(steps)} steps a run)` : ""}.`;
     panel.say([found && `${found}.`, remark, progress, panel.paper.warning].filter(Boolean).join(" "));
   }
@@ -169,8 +199,10 @@ export async function start(panel, data) {
     values = null;
   };
   panel.onTouch = () => job?.signal.aborted && (values = null);
+  panel.paper.runAgain = () => state === "Done" && (values = null);
   return () => {
     if (JSON.stringify(current()) !== JSON.stringify(values)) {
+      if (job) panel.paper.warning = ""; // the link is no longer what is shown
       values = current();
       restart();
     }

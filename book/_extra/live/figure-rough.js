@@ -46,7 +46,9 @@ export class Surface {
   // Returns whether the peak made a far jump.
   step() {
     const { kept, random, peak } = this;
-    this.waves = this.waves.map((wave, i) => kept[i >> 1] * wave + Math.sqrt(1 - kept[i >> 1] ** 2) * random.gaussian());
+    this.waves = this.waves.map(
+      (wave, i) => kept[i >> 1] * wave + Math.sqrt(1 - kept[i >> 1] ** 2) * random.gaussian(),
+    );
     this.look();
     return this.apart(peak, this.peak) > this.n / 4;
   }
@@ -73,7 +75,10 @@ export function controls(panel, { chi }) {
 export async function start(panel, data) {
   const { waves, reach, steps } = await data();
   const surface = new Surface(waves.length, panel.values.chi, generator(2), waves);
-  const canvas = panel.add("canvas", "A jagged surface with its peak, its rival and their gap marked. Below, a tick for each far jump.");
+  const canvas = panel.add(
+    "canvas",
+    "A jagged surface with its peak, its rival and their gap marked. Below, a tick for each far jump.",
+  );
   let jumps = farJumps(surface.n, surface.chi, steps);
   let [owed, latest] = [0, null];
 
@@ -97,8 +102,15 @@ export async function start(panel, data) {
     const floor = height - 50;
     // The scale stays fixed, so that the hills can be seen to grow, until they would leave the picture.
     const unit = (floor - 44) / (2 * Math.max(reach, ...heights.map(Math.abs)));
-    const place = (j, level = heights[j]) => [8 + ((width - 16) * j) / (n - 1), (floor + 36) / 2 - level * unit];
-    line(pen, heights.map((_, j) => place(j)), { strokeStyle: BLUE, lineWidth: 2 });
+    const place = (j, level = heights[j]) => [
+      8 + ((width - 16) * j) / (n - 1),
+      (floor + 36) / 2 - level * unit,
+    ];
+    line(
+      pen,
+      heights.map((_, j) => place(j)),
+      { strokeStyle: BLUE, lineWidth: 2 },
+    );
     line(pen, [place(0, heights[peak]), place(n - 1, heights[peak])], { strokeStyle: GREY, dash: [2, 3] });
     line(pen, [place(rival), place(rival, heights[peak])], { strokeStyle: ink, lineWidth: 3 });
     circle(pen, place(peak), 5, { fillStyle: ORANGE });
@@ -109,11 +121,24 @@ export async function start(panel, data) {
     if (latest) leap(pen, place(latest.from), place(latest.to), 14, { strokeStyle: ORANGE });
 
     const count = jumps.filter(Boolean).length;
-    label(pen, `far jumps in ${steps.toLocaleString("en")} steps: ${count}`, [8, floor + 18], { fillStyle: ink, textAlign: "left" });
+    label(pen, `far jumps in ${steps.toLocaleString("en")} steps: ${count}`, [8, floor + 18], {
+      fillStyle: ink,
+      textAlign: "left",
+    });
     jumps.forEach((isFar, step) => {
       const x = 8 + ((width - 16) * step) / steps;
-      if (isFar) line(pen, [[x, floor + 26], [x, height - 2]], { strokeStyle: ORANGE });
+      if (isFar)
+        line(
+          pen,
+          [
+            [x, floor + 26],
+            [x, height - 2],
+          ],
+          { strokeStyle: ORANGE },
+        );
     });
-    panel.say(`The rival, in green, is the highest point beyond a quarter of the ring. At this roughness, ${count} of ${steps.toLocaleString("en")} steps were far jumps.`);
+    panel.say(
+      `The rival, in green, is the highest point beyond a quarter of the ring. At this roughness, ${count} of ${steps.toLocaleString("en")} steps were far jumps.`,
+    );
   };
 }

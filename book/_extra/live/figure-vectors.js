@@ -2,11 +2,17 @@
 
 import { prepare, range, rgb } from "./pen.js";
 
-const [RED, WHITE, BLUE] = [[178, 24, 43], [247, 247, 247], [33, 102, 172]];
+const [RED, WHITE, BLUE] = [
+  [178, 24, 43],
+  [247, 247, 247],
+  [33, 102, 172],
+];
 
 // `value` is in hundredths of the vector's largest.
 function colour(value) {
-  return WHITE.map((pale, k) => Math.round(pale + ((value > 0 ? RED : BLUE)[k] - pale) * Math.abs(value / 99)));
+  return WHITE.map((pale, k) =>
+    Math.round(pale + ((value > 0 ? RED : BLUE)[k] - pale) * Math.abs(value / 99)),
+  );
 }
 
 export function controls(panel, { channel_disks: disks }) {
@@ -17,7 +23,10 @@ export function controls(panel, { channel_disks: disks }) {
 
 export async function start(panel, data) {
   const pictures = await data();
-  const canvas = panel.add("canvas", "The chosen vector, with time running to the right and the disks upwards.");
+  const canvas = panel.add(
+    "canvas",
+    "The chosen vector, with time running to the right and the disks upwards.",
+  );
   return () => {
     const { index, size } = panel.values;
     const { pen, width, height } = prepare(canvas);
@@ -28,11 +37,17 @@ export async function start(panel, data) {
     pen.rotate(-Math.PI / 2);
     pen.fillText("disk →", -height / 2, 14);
     pen.rotate(Math.PI / 2);
-    samples.forEach((sample, t) => sample.forEach((value, j) => {
-      pen.fillStyle = rgb(colour(value));
-      pen.fillRect(22 + t * across, height - 22 - (j + 1) * up, across + 0.5, up + 0.5);
-    }));
-    const key = size ? "Red is where the vector is largest, and white where it is nothing." : "Red and blue are sideways shifts of opposite sign, and white is none.";
-    panel.say(`${key} In this stretch, vector ${index} is about ${Math.round(pictures.widths[index - 1])} disks wide, of ${samples[0].length}.`);
+    samples.forEach((sample, t) =>
+      sample.forEach((value, j) => {
+        pen.fillStyle = rgb(colour(value));
+        pen.fillRect(22 + t * across, height - 22 - (j + 1) * up, across + 0.5, up + 0.5);
+      }),
+    );
+    const key = size
+      ? "Red is where the vector is largest, and white where it is nothing."
+      : "Red and blue are sideways shifts of opposite sign, and white is none.";
+    panel.say(
+      `${key} In this stretch, vector ${index} is about ${Math.round(pictures.widths[index - 1])} disks wide, of ${samples[0].length}.`,
+    );
   };
 }

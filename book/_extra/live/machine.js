@@ -1,11 +1,20 @@
 // The package's own kernels, compiled to WebAssembly, and the memory that they work in.
 // kernels.json gives each kernel's arguments and each array's layout; tools/browser/compile.py writes both files.
 
+import { download } from "./download.js";
+
 const PAGES = 512; // of 64 kB. The kernels' constants are at the bottom, then comes their stack, and then the arrays
 const STACK_TOP = 1 << 20;
 const ALIGNMENT = 64;
 const [RESULT, EXCEPTION] = [STACK_TOP, STACK_TOP + 32]; // where a kernel leaves them
-const GETTERS = { f8: "getFloat64", i8: "getBigInt64", u8: "getBigUint64", i4: "getInt32", i1: "getInt8", b1: "getUint8" };
+const GETTERS = {
+  f8: "getFloat64",
+  i8: "getBigInt64",
+  u8: "getBigUint64",
+  i4: "getInt32",
+  i1: "getInt8",
+  b1: "getUint8",
+};
 const SCALARS = { int: BigInt, float: Number, bool: Number };
 
 // An array of numbers, or of records with named fields.
@@ -31,12 +40,7 @@ class Rows {
 
 export class Machine {
   static async load() {
-    const fetched = async (file) => {
-      const response = await fetch(new URL(file, import.meta.url));
-      if (!response.ok) throw new Error(`${file} is missing`);
-      return response;
-    };
-    const [code, about] = await Promise.all(["kernels.wasm", "kernels.json"].map(fetched));
+    const [code, about] = await Promise.all(["kernels.wasm", "kernels.json"].map(download));
     const memory = new WebAssembly.Memory({ initial: PAGES });
     const env = {
       __linear_memory: memory,
@@ -49,7 +53,12 @@ export class Machine {
   }
 
   constructor(kernels, memory, about) {
-    Object.assign(this, { kernels, about, view: new DataView(memory.buffer), bytes: new Uint8Array(memory.buffer) });
+    Object.assign(this, {
+      kernels,
+      about,
+      view: new DataView(memory.buffer),
+      bytes: new Uint8Array(memory.buffer),
+    });
     this.top = STACK_TOP + ALIGNMENT;
   }
 
@@ -64,7 +73,10 @@ export class Machine {
 
   // An array of the type that a kernel takes as this argument.
   argument(kernel, name, length) {
-    return this.allocate(this.about.kernels[kernel].find((each) => each.name === name), length);
+    return this.allocate(
+      this.about.kernels[kernel].find((each) => each.name === name),
+      length,
+    );
   }
 
   // Whatever `work` allocates is given back afterwards.

@@ -1,6 +1,8 @@
 // The controls under a still figure. The first touch fetches the data, and lays a live picture over the still one.
 // A figure's script exports `controls(panel, parameters)`, and `start(panel, data)`, which returns its `draw`.
 
+import { download } from "./download.js";
+
 export const stillness = window.matchMedia("(prefers-reduced-motion: reduce)");
 const LONGEST_FRAME = 0.1; // seconds; after a longer wait the figure goes on from where it was
 const LEAST_DRAG = 10; // pixels sideways; a finger that has moved less may be about to scroll
@@ -11,7 +13,13 @@ export function element(parent, tag, properties = {}) {
 
 class Panel {
   constructor(place, hint, load) {
-    Object.assign(this, { load, still: place.previousElementSibling, values: {}, inputs: {}, playing: false });
+    Object.assign(this, {
+      load,
+      still: place.previousElementSibling,
+      values: {},
+      inputs: {},
+      playing: false,
+    });
     this.place = place;
     this.row = element(place, "div", { className: "controls" });
     this.target = this.row; // where the next control goes
@@ -20,7 +28,11 @@ class Panel {
     if (hint) element(place, "p", { className: "hint", textContent: hint });
     this.status = element(place, "p", { role: "status", hidden: true });
     this.extras = element(place, "div", { hidden: true });
-    const back = element(this.extras, "button", { type: "button", className: "back", textContent: "Back to the still figure" });
+    const back = element(this.extras, "button", {
+      type: "button",
+      className: "back",
+      textContent: "Back to the still figure",
+    });
     back.onclick = () => {
       this.setPlaying(false);
       for (const input of Object.values(this.inputs)) input.reset();
@@ -29,7 +41,9 @@ class Panel {
       this.row.querySelector("input, button").focus({ preventScroll: true });
     };
     new ResizeObserver(() => requestAnimationFrame(() => this.redraw())).observe(this.row);
-    new MutationObserver(() => this.redraw()).observe(document.documentElement, { attributeFilter: ["data-theme"] });
+    new MutationObserver(() => this.redraw()).observe(document.documentElement, {
+      attributeFilter: ["data-theme"],
+    });
     new window.IntersectionObserver((seen) => {
       this.onScreen = seen.at(-1).isIntersecting;
       this.wake?.();
@@ -67,12 +81,15 @@ class Panel {
   }
 
   async touch(action) {
+    if (!this.draw) {
+      this.status.hidden = false;
+      this.say("Loading…");
+    }
     try {
       this.draw = await (this.loading ??= this.load(this));
-    } catch {
+    } catch (error) {
       this.loading = null;
-      this.status.hidden = false;
-      this.say("The moving figure could not be loaded. Touch a control to try again.");
+      this.say(`The moving figure could not be loaded: ${error.message}. Touch a control to try again.`);
       return;
     }
     this.setLive(true);
@@ -116,7 +133,13 @@ class Panel {
     const label = element(this.target, "label", { className: "toggle" });
     const input = element(label, "input", { type: "checkbox", role: "switch", name });
     label.append(text);
-    const control = this.register(name, input, first, (value) => (input.checked = value), () => input.checked);
+    const control = this.register(
+      name,
+      input,
+      first,
+      (value) => (input.checked = value),
+      () => input.checked,
+    );
     input.oninput = () => {
       control.moveTo(input.checked);
       this.touch();
@@ -126,7 +149,13 @@ class Panel {
   box(name, text, first, accepts, rule) {
     const label = element(this.target, "label", { className: "typed", textContent: text });
     const input = element(label, "input", { type: "text", name });
-    const control = this.register(name, input, first, (value) => (input.value = value), () => input.value);
+    const control = this.register(
+      name,
+      input,
+      first,
+      (value) => (input.value = value),
+      () => input.value,
+    );
     input.onchange = () => {
       input.setCustomValidity(accepts(input.value) ? "" : rule);
       if (!input.reportValidity()) return;
@@ -175,9 +204,16 @@ class Panel {
   drag(name) {
     let from = null;
     const follow = (event) => {
-      if (from === null || !event.buttons || (event.pointerType === "touch" && Math.abs(event.clientX - from) < LEAST_DRAG)) return;
+      if (
+        from === null ||
+        !event.buttons ||
+        (event.pointerType === "touch" && Math.abs(event.clientX - from) < LEAST_DRAG)
+      )
+        return;
       if (event.pointerType === "touch") from = -Infinity; // it is a drag from now on
-      this.touch(() => this.inputs[name].moveTo(this.valueAt(event.clientX - this.stage.getBoundingClientRect().left)));
+      this.touch(() =>
+        this.inputs[name].moveTo(this.valueAt(event.clientX - this.stage.getBoundingClientRect().left)),
+      );
     };
     for (const surface of [this.still, this.stage]) {
       surface.classList.add("draggable");
@@ -199,7 +235,7 @@ class Panel {
 export async function addPanel(place) {
   const { name, key, parameters, hint, plays } = JSON.parse(place.dataset.about);
   const figure = await import(`./figure-${name}.js`);
-  const data = async (file = "widget.json") => (await fetch(new URL(`../results/${key}/${file}`, import.meta.url))).json();
+  const data = async (file = "widget.json") => (await download(`../results/${key}/${file}`)).json();
   const panel = new Panel(place, hint, (each) => figure.start(each, data));
   figure.controls(panel, parameters);
   if (plays && !stillness.matches) panel.touch(() => panel.setPlaying(true));

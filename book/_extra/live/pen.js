@@ -2,7 +2,11 @@
 
 export const [BLUE, ORANGE, GREEN, SKY, GREY] = ["#2f8fd0", "#d55e00", "#009e73", "#56b4e9", "#8a8f98"];
 export const COLOURS = [BLUE, ORANGE, GREEN, "#cc79a7"]; // of series, as in the stills
-const RAMP = [[0, 46, 106], [124, 123, 120], [254, 232, 56]]; // the figures' blue, grey and yellow
+const RAMP = [
+  [0, 46, 106],
+  [124, 123, 120],
+  [254, 232, 56],
+]; // the figures' blue, grey and yellow
 
 // The red, green and blue of a disk with this share of the error.
 export function shade(gamma) {
@@ -13,7 +17,9 @@ export function shade(gamma) {
 
 export const rgb = (channels) => `rgb(${channels.join(" ")})`;
 export const range = (first, last, step = 1) =>
-  Array.from({ length: Math.round((last - first) / step) + 1 }, (_, k) => Number((first + k * step).toFixed(6)));
+  Array.from({ length: Math.round((last - first) / step) + 1 }, (_, k) =>
+    Number((first + k * step).toFixed(6)),
+  );
 
 // Clears the canvas. `ink` is the colour of the page's text, in either theme.
 export function prepare(canvas) {

@@ -30,7 +30,9 @@ export function extremes(machine, settings) {
   const { vector, covector } = gas.arrays;
   const advance = (count) => {
     for (let left = count; left > 0; left -= LOGGED_AT_ONCE) {
-      gas.record(Math.min(left, LOGGED_AT_ONCE), { observe: false }, (log) => gas.call("evolve_covector", { log }));
+      gas.record(Math.min(left, LOGGED_AT_ONCE), { observe: false }, (log) =>
+        gas.call("evolve_covector", { log }),
+      );
     }
   };
   const read = () => [gas.time, gas.logNorm, -gas.call("log_norm", { vector: covector })];
@@ -50,7 +52,10 @@ export function extremes(machine, settings) {
 export function pairShare(machine, settings) {
   const gas = settled(new Gas(machine, settings), settings);
   const largest = (gamma) => Math.max(...gamma.map((share, j) => share + gamma[(j + 1) % gas.n]));
-  return { sums: { share: total(gas.window(settings.steps).map(largest)), steps: settings.steps }, saved: gas.save() };
+  return {
+    sums: { share: total(gas.window(settings.steps).map(largest)), steps: settings.steps },
+    saved: gas.save(),
+  };
 }
 
 // With `fromFlat` there is no warm-up.
@@ -60,6 +65,11 @@ export function bricks(machine, settings) {
   settled(pile, settings).clear("hops", "cases", "steps");
   const before = total(pile.heights);
   pile.advance(settings.steps);
-  const sums = { ...pile.counts, under: pile.arrays.steps.column(), height: total(pile.heights) - before, steps: settings.steps };
+  const sums = {
+    ...pile.counts,
+    under: pile.arrays.steps.column(),
+    height: total(pile.heights) - before,
+    steps: settings.steps,
+  };
   return { sums, saved: pile.save() };
 }

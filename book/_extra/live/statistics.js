@@ -22,6 +22,20 @@ export function jackknife(replicas, statistic) {
   });
 }
 
+// The same for a statistic of two runs, whose replicas are left out in pairs.
+export function paired(first, second, statistic) {
+  const renamed = (sums, from, to) =>
+    Object.entries(sums).flatMap(([name, value]) =>
+      name.startsWith(from) ? [[to + name.slice(from.length), value]] : [],
+    );
+  const both = first.map((sums, k) =>
+    Object.fromEntries([...renamed(sums, "", "1"), ...renamed(second[k], "", "2")]),
+  );
+  return jackknife(both, (sums) =>
+    statistic(...["1", "2"].map((run) => Object.fromEntries(renamed(sums, run, "")))),
+  );
+}
+
 // The hops of each length from 0 to N/2, with the two signs added.
 export function folded({ hops, cases }) {
   const n = hops.length;
@@ -30,13 +44,16 @@ export function folded({ hops, cases }) {
 }
 
 export const ratesOf = (sums) => folded(sums).map((count, _, all) => count / all[1]);
-export const powerLaw = (h, n, alpha, beta) => alpha * total(WINDINGS.map((turns) => Math.abs(h + turns * n) ** -beta));
+export const powerLaw = (h, n, alpha, beta) =>
+  alpha * total(WINDINGS.map((turns) => Math.abs(h + turns * n) ** -beta));
 
 // α and β by least squares in log P, over the distances that two replicas saw. Three are needed.
 export function fit(replicas, from = 2) {
   const n = replicas[0].hops.length;
   const counts = replicas.map(folded);
-  const distances = [...counts[0].keys()].filter((h) => h >= from && counts.filter((each) => each[h]).length >= 2);
+  const distances = [...counts[0].keys()].filter(
+    (h) => h >= from && counts.filter((each) => each[h]).length >= 2,
+  );
   if (distances.length < 3) return [null, null];
   return jackknife(replicas, (sums) => {
     const rates = ratesOf(sums);
@@ -65,15 +82,21 @@ export function psi(n, rate, pin, deltaK) {
   const { eta, w, upsilon } = stepLaw(deltaK);
   const ratio = (1 + Math.exp(-eta)) ** -2;
   const p = [0, 0, w * upsilon * ratio];
-  for (let h = 3; h < n; h++) p.push(((2 * h - 3) * ratio * (1 + upsilon) * p[h - 1] - (h - 3) * w * w * p[h - 2]) / h);
-  return Array.from({ length: (n >> 1) + 1 }, (_, h) => (h < 2 ? 0 : (rate * (p[h] + p[n - h])) / (p[pin] + p[n - pin])));
+  for (let h = 3; h < n; h++)
+    p.push(((2 * h - 3) * ratio * (1 + upsilon) * p[h - 1] - (h - 3) * w * w * p[h - 2]) / h);
+  return Array.from({ length: (n >> 1) + 1 }, (_, h) =>
+    h < 2 ? 0 : (rate * (p[h] + p[n - h])) / (p[pin] + p[n - pin]),
+  );
 }
 
 const raised = (power) => [...String(power)].map((digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit] ?? "⁻").join("");
 
 // As a journal sets it.
 export function plain(number, digits = 3) {
-  const [mantissa, power] = number.toExponential(digits - 1).split("e").map(Number);
+  const [mantissa, power] = number
+    .toExponential(digits - 1)
+    .split("e")
+    .map(Number);
   if (power > -3 && power < 5) return number.toLocaleString("en", { maximumSignificantDigits: digits });
   return `${mantissa === 1 ? "" : `${mantissa}×`}10${raised(power)}`;
 }
@@ -88,7 +111,8 @@ export function written(estimate) {
   const place = Math.floor(Math.log10(error / 2.95));
   const decimals = Math.max(0, power - place);
   const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
-  const rounded = (number) => (Math.round(number / 10 ** place) * 10 ** (place - power) + 0).toLocaleString("en", digits);
+  const rounded = (number) =>
+    (Math.round(number / 10 ** place) * 10 ** (place - power) + 0).toLocaleString("en", digits);
   const text = `${rounded(value)}\u00a0±\u00a0${rounded(error)}`.replace("-", "−");
   return power ? `(${text})×10${raised(power)}` : text;
 }

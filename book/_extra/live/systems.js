@@ -50,12 +50,16 @@ export class Gas extends System {
       numbers.as(Float64Array).set(Array.from({ length: count }, draw));
       return numbers;
     };
-    machine.briefly(() => this.call("start_gas", {
-      normals: drawn("normals", 2 * n, gaussian),
-      uniforms: drawn("uniforms", 5 * n, uniform),
-      exponentials: drawn("exponentials", 2 * n, exponential),
-      d, width, threshold,
-    }));
+    machine.briefly(() =>
+      this.call("start_gas", {
+        normals: drawn("normals", 2 * n, gaussian),
+        uniforms: drawn("uniforms", 5 * n, uniform),
+        exponentials: drawn("exponentials", 2 * n, exponential),
+        d,
+        width,
+        threshold,
+      }),
+    );
     if (this.before) this.call("approach");
     return this;
   }
@@ -73,7 +77,10 @@ export class Gas extends System {
       const shares = machine.argument("advance", "shares", withShares ? count * n : 0);
       this.call("advance", { log, shares, count, observe, before });
       const flat = shares.as(Float64Array);
-      return read(log, Array.from({ length: withShares ? count : 0 }, (_, k) => flat.slice(k * n, (k + 1) * n)));
+      return read(
+        log,
+        Array.from({ length: withShares ? count : 0 }, (_, k) => flat.slice(k * n, (k + 1) * n)),
+      );
     });
   }
 
@@ -97,11 +104,18 @@ export class Gas extends System {
   get disks() {
     const { arrays, n, now } = this;
     const width = arrays.clock.get(0, "width");
-    const [vx, vy, last, gap, offset] = ["vx", "vy", "last", "gap", "offset"].map((name) => arrays.disks.column(name));
+    const [vx, vy, last, gap, offset] = ["vx", "vy", "last", "gap", "offset"].map((name) =>
+      arrays.disks.column(name),
+    );
     return vx.map((_, j) => {
       const k = (j + 1) % n;
       const flight = now - Math.max(last[j], last[k]);
-      return { vx: vx[j], vy: vy[j], dx: gap[j] + (vx[k] - vx[j]) * flight, dy: offset[j] * width + (vy[k] - vy[j]) * flight };
+      return {
+        vx: vx[j],
+        vy: vy[j],
+        dx: gap[j] + (vx[k] - vx[j]) * flight,
+        dy: offset[j] * width + (vy[k] - vy[j]) * flight,
+      };
     });
   }
 }

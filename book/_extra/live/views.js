@@ -27,11 +27,19 @@ export function placed(disks, width, shortening = 1) {
 // A disk may have a `fill`, and a velocity. The box is drawn as large as the frame allows.
 export function drawChannel(pen, frame, { disks, length, width }, { fill = SKY, arrows } = {}) {
   const unit = Math.min((frame.width - 2) / length, frame.height / width);
-  const box = { x: frame.x + 1, y: frame.y + (frame.height - unit * width) / 2, width: unit * length, height: unit * width };
+  const box = {
+    x: frame.x + 1,
+    y: frame.y + (frame.height - unit * width) / 2,
+    width: unit * length,
+    height: unit * width,
+  };
   within(pen, box, () => {
     for (const disk of disks) {
       for (const across of [-length, 0, length]) {
-        for (const up of [-width, 0, width]) circle(pen, [unit * (disk.x + across), unit * (width - disk.y + up)], unit, { fillStyle: disk.fill ?? fill });
+        for (const up of [-width, 0, width])
+          circle(pen, [unit * (disk.x + across), unit * (width - disk.y + up)], unit, {
+            fillStyle: disk.fill ?? fill,
+          });
       }
     }
   });
@@ -48,7 +56,9 @@ export function drawMap(pen, frame, gamma, { threshold = 1, isGrey = false } = {
   const [steps, n] = [gamma.length, gamma[0].length];
   const image = new ImageData(steps, n);
   const colour = isGrey ? (share) => Array(3).fill(95 + 260 * Math.min(share, 0.5)) : shade;
-  gamma.forEach((row, step) => row.forEach((share, j) => image.data.set([...colour(share), 255], 4 * ((n - 1 - j) * steps + step))));
+  gamma.forEach((row, step) =>
+    row.forEach((share, j) => image.data.set([...colour(share), 255], 4 * ((n - 1 - j) * steps + step))),
+  );
   const pixels = Object.assign(document.createElement("canvas"), { width: steps, height: n });
   pixels.getContext("2d").putImageData(image, 0, 0);
   const [across, up] = [frame.width / steps, frame.height / n];
@@ -56,11 +66,13 @@ export function drawMap(pen, frame, gamma, { threshold = 1, isGrey = false } = {
     pen.imageSmoothingEnabled = false;
     pen.drawImage(pixels, 0, 0, frame.width, frame.height);
     pen.fillStyle = ORANGE;
-    gamma.forEach((row, step) => row.forEach((share, j) => {
-      if (share <= threshold) return;
-      if (!(row[j + 1] > threshold)) pen.fillRect(step * across, (n - 1 - j) * up, across, 1);
-      if (!(row[j - 1] > threshold)) pen.fillRect(step * across, (n - j) * up - 1, across, 1);
-    }));
+    gamma.forEach((row, step) =>
+      row.forEach((share, j) => {
+        if (share <= threshold) return;
+        if (!(row[j + 1] > threshold)) pen.fillRect(step * across, (n - 1 - j) * up, across, 1);
+        if (!(row[j - 1] > threshold)) pen.fillRect(step * across, (n - j) * up - 1, across, 1);
+      }),
+    );
   });
 }
 
@@ -83,6 +95,13 @@ export function drawPile(pen, frame, { heights, bricks, outline = [] }, floor, r
       brick(pen, site, n, level(top), cell, layer);
     }
     const step = frame.width / outline.length;
-    line(pen, outline.flatMap((top, j) => [[j * step, level(top)], [(j + 1) * step, level(top)]]), { strokeStyle: GREY, lineWidth: 3 });
+    line(
+      pen,
+      outline.flatMap((top, j) => [
+        [j * step, level(top)],
+        [(j + 1) * step, level(top)],
+      ]),
+      { strokeStyle: GREY, lineWidth: 3 },
+    );
   });
 }

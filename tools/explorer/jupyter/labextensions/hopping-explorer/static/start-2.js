@@ -6,7 +6,12 @@
 
   async function start(app) {
     const panel = app.shell.currentWidget;
-    if (!panel?.context?.path.endsWith("notebooks/explorer.ipynb") || !panel.sessionContext || started.has(panel)) return;
+    if (
+      !panel?.context?.path.endsWith("notebooks/explorer.ipynb") ||
+      !panel.sessionContext ||
+      started.has(panel)
+    )
+      return;
     started.add(panel);
     app.shell.collapseLeft(); // the pictures need the room
     await panel.context.ready;
@@ -33,7 +38,9 @@
     await finished;
     // Lab scrolls before the outputs are there, and a picture has no height until it is decoded.
     const cells = panel.content.widgets;
-    const failed = cells.findIndex((cell) => cell.model.outputs?.toJSON().some((output) => output.output_type === "error"));
+    const failed = cells.findIndex((cell) =>
+      cell.model.outputs?.toJSON().some((output) => output.output_type === "error"),
+    );
     const place = failed < 0 ? cells.length - 1 : failed;
     await panel.content.scrollToItem(place, "end");
     await Promise.allSettled([...panel.node.querySelectorAll("img")].map((image) => image.decode()));
@@ -46,7 +53,8 @@
     activate(app) {
       app.commands.commandExecuted.connect((_, { id, result }) => {
         const panel = app.shell.currentWidget;
-        if (/^notebook:(restart-)?run-all(-cells)?$/.test(id) && !started.has(panel)) showTheEnd(panel, result);
+        if (/^notebook:(restart-)?run-all(-cells)?$/.test(id) && !started.has(panel))
+          showTheEnd(panel, result);
       });
       app.shell.currentChanged?.connect(() => start(app));
       app.restored.then(() => start(app)); // not awaited, since restoring waits for every activation
@@ -55,5 +63,8 @@
 
   // This is all that JupyterLab asks of a prebuilt extension.
   window._JUPYTERLAB ??= {};
-  window._JUPYTERLAB["hopping-explorer"] = { init() {}, get: async () => () => ({ __esModule: true, default: plugin }) };
+  window._JUPYTERLAB["hopping-explorer"] = {
+    init() {},
+    get: async () => () => ({ __esModule: true, default: plugin }),
+  };
 })();
