@@ -1,7 +1,7 @@
 # What Taniguchi and Morriss report (arXiv:nlin/0506060). For comparison only: no simulation reads this.
 # `ours` names a notebook's value. `test` is a criterion of tools/pages/scorecard.py, explained in scorecard.md.
 # `verdict` is the one for which the text was written, if not "reproduced"; `why` and `see` then give its reason.
-# `kind` is measured unless given. `scale` is the error that a test of a zero must be able to see.
+# `kind` is measured unless given. `scale` is the least miss that a test of a zero must be able to see.
 
 # The paper gives no errors for its tables. These are the only run lengths that it reveals, in
 # Figs. 11 and 6; a claim with `run` is allowed the error that a run of that length would have.
@@ -70,11 +70,11 @@ claims:
   - {where: Fig. 5, ours: fig05.bricks_from_disks, paper: 0, test: curve,
      claim: "bricks agree with disks; largest relative difference"}
   - {where: Fig. 5, ours: fig05.theory_from_bricks, paper: 0, test: curve,
-     claim: "Ψ agrees with bricks for h ≥ 3; largest mean relative difference in an octave of h"}
+     claim: "the theory's curve Ψ agrees with bricks for h ≥ 3; largest mean relative difference in an octave of h"}
   - {where: Fig. 5, ours: fig05.theory_from_disks, paper: 0, test: curve,
-     claim: "Ψ agrees with disks for h ≥ 3; largest relative difference"}
+     claim: "the theory's curve Ψ agrees with disks for h ≥ 3; largest relative difference"}
   - {where: Sec. V, ours: fig05.tail_gain_of_full_sum, paper: 0, test: above,
-     claim: "the omitted windings cause part of Ψ's error at N/2; fall in that error when they are added",
+     claim: "the omitted windings cause part of Ψ's misfit at N/2; fall in that misfit when they are added",
      verdict: differs, see: "theory.html#other-windings",
      why: "Added, the omitted windings overshoot by more than the two terms fall short."}
   - {where: Table II, ours: table2.disks_25, paper: 13.5, test: digits, run: collisions,

@@ -1,7 +1,7 @@
-# Copy this file, edit it, and run:  make book PARAMETERS=my.yml
-# `make figures` lists every notebook with its parameters.
+# Copy this file, edit it, and run:  make paper PARAMETERS=my.yml
+# `make figures` lists the notebooks, and `make figures FIG=fig03` the parameters of one.
 
-# Under `all`, a value goes to every notebook that has that parameter, but for the slow `plain` and `q22`.
+# Under `all`, a value goes to every notebook that has that parameter.
 all:
   seed: 2
   threshold: 0.15

@@ -1,4 +1,4 @@
-"""The paper's simulation on a page: hard disks in a narrow channel, and the errors that they carry.
+"""The paper's simulation on a page: hard disks in a narrow channel, and the perturbations that they carry.
 
 The symbols are those of its Appendix B, with R = M = 1. Nothing here is fast, and nothing is assumed of the
 numbers but arithmetic: floats will do, and so will Decimal, mpmath or gmpy2 with any number of digits.
@@ -21,8 +21,8 @@ class Disks:
     Ly: Real
     q: np.ndarray  # positions [disk, x or y], in order along the channel
     p: np.ndarray  # momenta
-    dq: np.ndarray  # errors of position [vector, disk, x or y]
-    dp: np.ndarray  # errors of momentum
+    dq: np.ndarray  # perturbations of position [vector, disk, x or y]
+    dp: np.ndarray  # perturbations of momentum
     t: Real = 0
 
 
@@ -31,7 +31,7 @@ def sqrt(x: Real) -> Real:
 
 
 def start(N: int, d: Real, vectors: int = 1, seed: int = 1, number: Real = float) -> Disks:
-    """Evenly spaced disks with no total momentum and the energy N, and random errors."""
+    """Evenly spaced disks with no total momentum and the energy N, and random perturbations."""
     rng = random.Random(seed)
 
     def gaussian(*shape: int) -> np.ndarray:

@@ -164,5 +164,5 @@ class Pile:
 
     @snapshot
     def top_sites(self) -> np.ndarray:
-        """The sites of greatest height: the model's localized region."""
+        """The sites of greatest height, which are the model's localized region."""
         return np.flatnonzero(self._heap.state.heights == self._heap.state.heights.max())

@@ -176,7 +176,7 @@ class GasRun(Timed):
 
     @property
     def stretch(self) -> Estimate:
-        """Nτλ: how much the logarithm of the vector's length grows in N collisions."""
+        """Nτλ, or how much the logarithm of the vector's length grows in N collisions."""
         return self._exponents(per="steps")[0] * self.parameters["n"]
 
     @property

@@ -73,7 +73,7 @@ class Single:
 
     @snapshot
     def tangent(self) -> np.ndarray:
-        """The tangent vector at unit length: a row (δq, δp) for each particle."""
+        """The tangent vector at unit length, with a row (δq, δp) for each particle."""
         parts, scales = self._gas.parts()
         relative_scales = np.maximum(scales - scales.max(), _BELOW_ALL_DOUBLES)
         vector = np.ldexp(parts, relative_scales[:, None])

@@ -48,17 +48,17 @@ class Spectrum(Timed):
 
     @property
     def exponents(self) -> Estimate:
-        """The exponents in descending order, with shape ``(count,)``: per unit time, or per step of a map."""
+        """The exponents in descending order, with shape ``(count,)``, per unit time or step of a map."""
         return self._exponents()
 
     @property
     def growth(self) -> Estimate:
-        """The same per step or collision: for a gas, τλ. It is not the growth of a pile, ΣK per drop."""
+        """The same per step or collision; for a gas, τλ. It is not the growth of a pile, ΣK per drop."""
         return self._exponents(per="steps")
 
     @property
     def entropy(self) -> Estimate:
-        """The sum of the positive exponents found: the Kolmogorov–Sinai entropy, if that is all of them."""
+        """The sum of the positive exponents found. Of all of them, it is the Kolmogorov–Sinai entropy."""
         stretch = self._stretch()
         is_positive = stretch.sum(axis=(0, 1)) > 0
         total = stretch[..., is_positive].sum(axis=2, keepdims=True)
@@ -70,7 +70,7 @@ class Spectrum(Timed):
 
     @property
     def kaplan_yorke(self) -> Estimate:
-        """The Kaplan–Yorke dimension: how many exponents it takes, with a fraction, for their sum to be 0.
+        """The Kaplan–Yorke dimension, or how many exponents, with a fraction, have the sum 0.
 
         It raises ``ShortRunError`` if that hangs on an exponent which the run cannot tell from 0.
         """

@@ -48,7 +48,7 @@ def inspect(path: Trajectory, steps: int) -> Arrays:
 
 
 def _stability(arrays: Arrays) -> int:
-    """+1 if errors grow exponentially, −1 if they shrink so, and otherwise 0."""
+    """+1 if perturbations grow exponentially, −1 if they shrink so, and otherwise 0."""
     stretch = np.max(arrays["stretch"].mean(axis=0))
     is_exponential = abs(stretch) > _HIGHEST_POWER * math.log(1 + arrays["steps"].max())
     return int(np.sign(stretch)) if is_exponential else 0
@@ -115,7 +115,7 @@ def why_lost(path: Trajectory) -> str:
             f"sizes or, if that exponent is −∞, use count={first}"
         )
     if not first and len(frame.stretch) == 1:
-        return "rule has a largest exponent of −∞: it wipes out every small error, so there is no vector"
+        return "rule has a largest exponent of −∞: it wipes out every perturbation, so there is no vector"
     smaller = ", or a smaller dt" if path.system.dt else ""
     return (
         f"count = {len(frame.stretch)} reaches exponents that are −∞ or lost to rounding in a single step, "

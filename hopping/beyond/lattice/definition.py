@@ -126,7 +126,7 @@ class Definition:
 
     @property
     def dimension(self) -> int:
-        """The number of Lyapunov exponents: fields × sites."""
+        """The number of Lyapunov exponents, which is fields × sites."""
         return self.program.fields * self.n
 
     @property

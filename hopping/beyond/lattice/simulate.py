@@ -25,7 +25,7 @@ class LatticeRun(SurfaceRun, Stretching):
 
     @property
     def lyapunov(self) -> Estimate:
-        """The largest Lyapunov exponent: per step for a map, and per unit time for a flow."""
+        """The largest Lyapunov exponent, per step for a map, and per unit time for a flow."""
         return self._exponents()[0]
 
     @property

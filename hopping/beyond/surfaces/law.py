@@ -184,12 +184,12 @@ class Law:
 
     @property
     def ties(self) -> Estimate:
-        """The part of the excess from near ties: their density goes as L^(−χ − this)."""
+        """The part of the excess from near ties, whose density goes as L^(−χ − this)."""
         return -self._exponent(self._near_ties(lambda ties, wave: ties.density * np.sqrt(wave), "wave"))
 
     @property
     def closing(self) -> Estimate:
-        """The part from the speed at which a near tie's gap closes: that goes as L^(−this)."""
+        """The part from the speed at which a near tie's gap closes, which goes as L^(−this)."""
         return -self._exponent(self._near_ties(lambda ties: ties.closing))
 
     @property

@@ -1,6 +1,6 @@
 """The chains of disks, when no more may pass a place than it has room for.
 
-A disk's error has four components, so it carries at most four chains. A collision changes each disk's error
+A disk's perturbation has four components, so it carries at most four chains. A collision changes each one
 by a matrix of rank three, so at most three chains cross it. The best that k such chains can cover is again
 a cheapest flow, here left to SciPy's linear programming.
 """

@@ -44,7 +44,7 @@ class Vectors(Spectrum):
 
     @property
     def jumps(self) -> list[Jumps]:
-        """The jumps of each vector's peak: the site of largest amplitude, or the particle of largest δp.
+        """The jumps of each vector's peak, which is the site of largest amplitude, or particle of largest δp.
 
         Lengths are in sites, in disks along a channel, or in radii. Jumps within one ``interval`` merge.
         """
