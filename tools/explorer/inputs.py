@@ -47,7 +47,7 @@ class Input:
             )
 
     def follow(self, value: Any) -> None:
-        """Move the sliders to the stops that are nearest to a value, and hide any that it has no entry for."""
+        """Move the sliders to the stops nearest to a value, and hide any that it has no entry for."""
         self._entries, self._is_following = value if isinstance(value, list) else [value], True
         for place, slider in enumerate(self._sliders):
             slider.layout.display = None if place < len(self._entries) else "none"

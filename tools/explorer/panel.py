@@ -55,6 +55,7 @@ class Panel:
         os.environ.setdefault("HOPPING_STORE", str(self._build / "runs"))
         self._runner, self._turn, self._is_setting = Runner(), threading.RLock(), False
         self._inputs: dict[str, Input] = {}
+        self._job: Job | None = None  # what Save runs
         self._yours, self._books = Pane("yours"), Pane("books")
         self._column = widgets.VBox(layout={"flex": "0 0 330px"})
         self._footer = widgets.HTML().add_class("command")

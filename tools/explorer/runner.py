@@ -49,7 +49,7 @@ def ladder(notebook: Notebook, values: dict[str, Any]) -> list[Job]:
     rungs = [values]
     while (shorter := _shorter(notebook, rungs[0])) != rungs[0]:
         rungs.insert(0, shorter)
-    jobs = []
+    jobs: list[Job] = []
     for rung in rungs:
         is_preview = rung is not values
         effort = _FIRST_EFFORT if is_preview and not jobs else 1

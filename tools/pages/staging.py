@@ -148,7 +148,12 @@ def _scorecard(facts: Facts) -> dict[str, Any]:
     claims = []
     for score in facts.card:
         claim, ours = score.claim, score.ours
-        row = {"id": claim.ours, "where": claim.where, "claim": claim.claim, "kind": claim.kind}
+        row: dict[str, Any] = {
+            "id": claim.ours,
+            "where": claim.where,
+            "claim": claim.claim,
+            "kind": claim.kind,
+        }
         row |= {"paper": score.printed, "criterion": score.criterion, "verdict": score.verdict}
         row |= {"expected": claim.verdict, "why": claim.why, "see": claim.see, "text": str(ours or "–")}
         row["changed"] = facts.results[claim.key].job.changed

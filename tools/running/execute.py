@@ -4,6 +4,7 @@ import base64
 import contextlib
 import copy
 import json
+import os
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -70,7 +71,8 @@ def _execute(job: Job, working: Path, kernel: "Kernel") -> str:
         ]
     environment = {"HOPPING_OUTPUT": str(working), "HOPPING_FORMATS": job.formats}
     environment["HOPPING_RECORD"] = str(job.record_shown or "")
-    environment["HOPPING_KEEP"] = "0" if job.is_preview else kernel.keep
+    environment["HOPPING_KEEP"] = "0" if job.is_preview else os.environ.get("HOPPING_KEEP", "1")
+    environment["HOPPING_STORE"] = os.environ.get("HOPPING_STORE", "")
     settings = Settings(str(notebook.path.parent), environment, job.effort, job.style)
     executed, failure = kernel.run(contents, notebook.injected(job.parameters), settings)
     (working / notebook.path.name).write_text(nbformat.v4.writes(executed), encoding="utf-8")

@@ -54,7 +54,6 @@ class Kernel(KernelManager):
 
     def __init__(self) -> None:
         super().__init__(client_class="jupyter_client.asynchronous.AsyncKernelClient")
-        self.keep = os.environ.get("HOPPING_KEEP", "1")  # as it was before any preview
         self._private, self._clients = processes.scratch(), contextlib.ExitStack()
         self.connection_file = str(self._private / "kernel.json")
         # Where there are such sockets: ports can clash between notebooks, and other users can reach them.

@@ -16,7 +16,8 @@ from .catalogue import Overrides, family, find, is_absent, notebooks, own_notebo
 from .notebook import Notebook
 
 _EVERY_NOTEBOOK = "all"
-_RETIRED = ("grid", "grid_hop_rates")  # a notebook that is gone, and that a stored file may still name
+# A notebook that is gone, and its parameters under `all`. A stored file may still name them.
+_RETIRED = ("grid", "grid_hop_rates", "grid_sizes", "grid_dilutions", "each")
 _MOST_BYTES, _MOST_DEPTH, _MOST_ALIASES = 100_000, 5, 1000  # of a file; every parameter at once takes 6,000
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
 _QUOTED = r""""(?:[^"\\]|\\.)*"|'[^']*'"""
@@ -159,6 +160,8 @@ def _sections(root: yaml.Node) -> Overrides:
             if chosen and chosen.key in own:
                 raise ParameterError(f"{chosen.key} is given twice")
             for name, key, node in _entries(body):  # noqa: B007 - `key` locates an error
+                if name in _RETIRED and not chosen:
+                    continue
                 targets = _targets(chosen, name) if chosen else _having(name)
                 if not targets:
                     raise unknown("parameter", name, everywhere)
