@@ -12,6 +12,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 import hopping
@@ -87,14 +88,41 @@ def html(edition):
     return quick_site(edition)
 
 
+def copy_project(folder):
+    for name in ("book", "notebooks", "tools", "hopping"):
+        shutil.copytree(ROOT / name, folder / "copy" / name)
+    for path in filter(Path.is_file, ROOT.glob("[!.]*")):
+        shutil.copy(path, folder / "copy")
+    return folder / "copy"
+
+
 @pytest.fixture
 def project(tmp_path):
     """A copy to edit."""
-    for name in ("book", "notebooks", "tools", "hopping"):
-        shutil.copytree(ROOT / name, tmp_path / "copy" / name)
-    for name in ("_config.yml", "_toc.yml", "requirements.lock", "pyproject.toml", "Makefile", "README.md"):
-        shutil.copy(ROOT / name, tmp_path / "copy")
-    return tmp_path / "copy"
+    return copy_project(tmp_path)
+
+
+def made_once(tmp_path_factory, fill):
+    """A folder that the first worker to need it fills, for all the tests of this run."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / fill.__name__
+    with FileLock(f"{folder}.lock"):
+        if not (folder / "done").exists():
+            shutil.rmtree(folder, ignore_errors=True)
+            fill(folder)
+            (folder / "done").touch()
+    return folder
+
+
+@pytest.fixture(scope="session")
+def kernel():
+    """A function that gives this worker's kernel, which saves each notebook the seconds of a new one."""
+    from tools.running.kernel import Kernel
+
+    started = cache(Kernel)
+    yield started
+    if started.cache_info().currsize:
+        started().close()
 
 
 def tools(project, *arguments, **settings):

@@ -70,7 +70,7 @@ def test_what_we_import_we_declare():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = [name for extra in project["optional-dependencies"].values() for name in extra]
     declared = set(map(canonical, project["dependencies"] + extras))
-    ours = {"hopping", "tools", "benchmarks", "conftest", "brute_force"}
+    ours = {"hopping", "tools", "benchmarks", "conftest", "brute_force", "readers"}
     imported = {name for folder in ("hopping", "tools", "tests") for name in imported_by(folder)}
     providers = packages_distributions()
     foreign = imported - ours - sys.stdlib_module_names

@@ -1,4 +1,4 @@
-"""What a site tells its reader to type works in that site's own archive."""
+"""What a site tells its reader to type works, and its archive is a whole project."""
 
 import re
 import shlex
@@ -8,9 +8,15 @@ import sys
 from html import unescape
 
 import pytest
-from conftest import EDITIONS, tools
+from conftest import BUILD, EDITIONS, quick_site, tools
+
+from tools import sweep
+from tools.running import catalogue, overrides
+from tools.running.execute import JobError, run
+from tools.running.jobs import job_for
 
 pytestmark = pytest.mark.slow
+OPTIONS = ("FIG", "PARAMS", "SWEEP", "MORE", "STYLE")
 
 
 @pytest.fixture
@@ -27,47 +33,66 @@ def blocks(page, language):
 def figure_commands(page):
     for line in (line for block in blocks(page, "bash") for line in block.splitlines()):
         if line.startswith("make figure "):
-            given = dict(word.split("=", 1) for word in shlex.split(line)[2:])
-            yield given["FIG"], given.get("PARAMS", ""), given.get("SWEEP", "")
+            given = dict(word.split("=", 1) for word in shlex.split(line, comments=True)[2:])
+            assert given.keys() <= set(OPTIONS)
+            yield tuple(given.get(name, "") for name in OPTIONS)
+
+
+def as_typed(source, command):
+    done = tools(
+        source, "figure", *(f"--{name.lower()}={x}" for name, x in zip(OPTIONS, command, strict=True))
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def own_pages(html):
+    """Without those that the short site has too, which are tried there."""
+    shared = {path.name for path in quick_site("paper").glob("*.html")} if html.name != "paper" else set()
+    return [path for path in sorted(html.glob("*.html")) if path.name not in shared]
 
 
 @pytest.mark.parametrize("edition", EDITIONS)
 def test_every_snippet_runs(html, source):
     count = 0
-    for path in sorted(html.glob("*.html")):
-        prose = re.sub(r"(?s)<summary>Code</summary>.*?</details>", "", path.read_text())
+    for path in own_pages(html):
+        page = path.read_text()
+        if study := page.partition('id="a-whole-study"')[2]:
+            as_typed(source, next(figure_commands(study)))
         # Excerpts of plain.py are shown as "default", and its own tests run those.
-        if path.stem != "api" and (snippets := blocks(prose, "python")):
+        if path.stem != "api" and (snippets := blocks(page, "python")):
             count += len(snippets)
-            line = [
-                sys.executable,
-                "-W",
-                "error::UserWarning",
-                "-c",
-                "import matplotlib; matplotlib.use('agg')\n" + "\n".join(snippets),
-            ]
+            script = "import matplotlib; matplotlib.use('agg')\n" + "\n".join(snippets)
+            line = [sys.executable, "-W", "error::UserWarning", "-c", script]
             done = subprocess.run(line, cwd=source, capture_output=True, text=True)
             assert done.returncode == 0, (path.name, done.stderr)
     assert count >= 3
+    if html.name == "paper":
+        assert b"/Type3" not in (source / "widths.pdf").read_bytes()
+        assert re.search(r"\d\(\d+\)", next(source.glob("_build/sweeps/*/sweep.tex")).read_text())
 
 
 @pytest.mark.parametrize("edition", EDITIONS)
-def test_every_suggested_command_runs(html, source):
-    commands = {command for path in html.glob("*.html") for command in figure_commands(path.read_text())}
+def test_every_suggested_command_gives_a_result(html, kernel, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOPPING_STORE", str(BUILD / "runs"))
+    commands = {command[:3] for path in own_pages(html) for command in figure_commands(path.read_text())}
     assert len(commands) >= 15
-    for name, params, sweep in sorted(commands):
-        if (html.name == "paper") == name.startswith(("fig", "table")):  # each is run once
-            options = f"--name={name}", f"--params={params}", f"--sweep={sweep}"
-            done = tools(source, "figure", "--profile=quick", *options)
-            # A run of the quick profile may be too short to settle, and is then rightly refused.
-            assert done.returncode == 0 or "has not settled" in done.stderr, (options, done.stderr)
+    for names, changes, grid in sorted(commands):
+        last_setting = [(name, texts[-1]) for name, texts in sweep.read_grid(grid).items()]
+        for notebook in catalogue.chosen(names):
+            given = overrides.from_assignments(notebook, overrides.assignments(changes) + last_setting)
+            try:
+                result = run(job_for(notebook, given, "quick", formats=""), tmp_path, kernel())
+            except JobError as error:  # the quick profile may be too short to settle, but the reader's is not
+                assert "has not settled" in error.cause
+                result = run(job_for(notebook, given, formats=""), tmp_path, kernel())
+            assert result.outcome.figures or result.outcome.tables
 
 
 def test_the_whole_example_prints_what_the_page_says(html, source):
     page = (html / "play.html").read_text().partition('id="one-whole-example"')[2]
-    name, params, _ = next(figure_commands(page))
-    done = tools(source, "figure", f"--name={name}", f"--params={params}")
-    assert re.sub(r"-\w{12}/", "-…/", done.stdout).endswith(blocks(page, "text")[0]), done.stderr
+    printed = re.sub(r"-\w{12}/", "-…/", as_typed(source, next(figure_commands(page))))
+    assert set(blocks(page, "text")[0].splitlines()) <= set(printed.splitlines())
 
 
 def test_the_paper_stands_alone(source):
@@ -76,9 +101,9 @@ def test_the_paper_stands_alone(source):
     line = [sys.executable, "-m", "pytest", "-q", "-x", "-m", "not slow"]
     done = subprocess.run(line, cwd=source, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-3000:]
-    done = tools(source, "book", "--profile=quick")
+    done = tools(source, "book", "--profile=quick", HOPPING_STORE=str(BUILD / "runs"))
     assert done.returncode == 0 and (source / "_build" / "paper" / "check.html").exists(), done.stderr
-    refusal = subprocess.run(
-        [sys.executable, "-c", "import hopping; hopping.Box"], cwd=source, capture_output=True
-    )
-    assert b"holds only the paper" in refusal.stderr
+    assert "1 identical" in tools(source, "verify", "--fig=fig09").stdout
+    assert "from an archive" in (source / "_build" / "verified" / "certificate.txt").read_text()
+    line = [sys.executable, "-c", "import hopping; hopping.Box"]
+    assert b"holds only the paper" in subprocess.run(line, cwd=source, capture_output=True).stderr

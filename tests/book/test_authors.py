@@ -1,98 +1,139 @@
-"""A reader as an author: files beside a notebook, a page of one's own, and slips."""
+"""A reader as an author: notebooks and pages of their own, edits of ours, and mistakes."""
 
 import base64
+import json
 import re
 import shutil
-import subprocess
+import zipfile
 
 import nbformat
 import pytest
-from conftest import BUILD, ROOT, tools
+from conftest import BUILD, ROOT, copy_project, made_once, quick_site, tools
 from PIL import Image
+from readers import REPORT, add_page, edit, write_notebook
 
 pytestmark = pytest.mark.slow
-REPORT = "from hopping.report import Report\nreport = Report(globals())"
+REPOSITORY = "https://github.com/example/example"
+PRIVATE = ("notebooks/out", "notebooks/salaries.csv", "book/draft.md", "book/_extra/a.csv", "docs/draft.md")
 
 
-def write_notebook(project, name, *cells, text="# Mine", tag="parameters", **about_text):
-    parameters = nbformat.v4.new_code_cell("n: int = 3  # a number", metadata={"tags": [tag]})
-    cells = [
-        nbformat.v4.new_markdown_cell(text, **about_text),
-        parameters,
-        *map(nbformat.v4.new_code_cell, cells),
-    ]
-    nbformat.write(nbformat.v4.new_notebook(cells=cells), project / "notebooks" / f"{name}.ipynb")
-    return project / "notebooks" / f"{name}.ipynb"
+def build(project, *options):
+    return tools(project, "book", "--edition=paper", "--profile=quick", *options)
 
 
-def add_page(project, name, text, line=None):
-    (project / "book" / name).parent.mkdir(exist_ok=True)
-    (project / "book" / f"{name}.md").write_bytes(text if isinstance(text, bytes) else text.encode())
-    contents = project / "book" / "paper-toc.yml"
-    entry = "      - file: play\n"
-    contents.write_text(contents.read_text().replace(entry, f"{entry}      {line or f'- file: {name}'}\n"))
-
-
-def build(project):
-    return tools(project, "book", "--edition=paper", "--profile=quick")
-
-
-@pytest.fixture
-def built(project, html):
-    """A copy that has the paper's results already."""
-    shutil.copytree(BUILD / "results", project / "_build" / "results")
-    return project
-
-
-@pytest.mark.parametrize(
-    ("module", "path"), [("helper", "table.txt"), ("notebooks.helper", "notebooks/table.txt")]
-)
-def test_a_file_beside_a_notebook_is_found_and_a_change_is_a_new_run(project, module, path):
-    helper, table = project / "notebooks" / "helper.py", project / "notebooks" / "table.txt"
-    code = f"from {module} import x\nreport.table(['a'], [[x + open({path!r}).read()]])"
-    notebook = write_notebook(project, "mine", REPORT, code)
-    notebook.write_bytes(b"\xef\xbb\xbf" + notebook.read_bytes())  # a byte-order mark
-    for first, second in (("red", "fox"), ("grey", "fox"), ("grey", "owl")):
-        helper.write_text(f"x = {first!r}")
-        table.write_text(second)
-        done = tools(project, "figure", "--name=mine")
-        assert first + second in done.stdout, done.stderr
-
-
-def test_the_manuals_example_as_it_is_written(built):
+def follow_the_manual(project):
     manual = (ROOT / "docs" / "building.md").read_text().partition("## Writing a page")[2]
     blocks = re.findall(r"(?ms)^```(\w+)\n(.*?)^```$", manual)
     parameters, *cells = [code for language, code in blocks if language == "python"]
-    name, page = re.search(r"notebooks/(\w+)\.ipynb", manual)[1], re.search(r"book/([\w-]+)\.md", manual)[1]
-    path = write_notebook(built, name, *cells)
-    notebook = nbformat.read(path, 4)
-    notebook.cells[1].source = parameters
-    nbformat.write(notebook, path)
+    write_notebook(project, "waiting_times", *cells, parameters=parameters)
     texts = dict(reversed(blocks))
-    add_page(built, page, texts["markdown"], texts["yaml"].strip())
-    done = build(built)
-    assert done.returncode == 0, done.stderr
-    shown = (built / "_build" / "paper" / f"{page}.html").read_text()
-    assert "figure.svg" in shown and "Commentary left out" not in shown and "{value}" not in shown
+    add_page(project, "waiting", texts["markdown"], texts["yaml"].strip())
 
 
-def test_a_page_in_a_folder_with_pictures_of_every_kind(built):
-    Image.new("RGB", (9, 9), "red").save(sketch := built / "notebooks" / "sketch.png")
+def add_pictures_and_texts(project):
+    Image.new("RGB", (9, 9), "red").save(sketch := project / "notebooks" / "sketch.png")
     pasted = {"a.png": {"image/png": base64.b64encode(sketch.read_bytes()).decode()}}
-    text = "# Waits\n\n![A sketch](sketch.png) ![Pasted](attachment:a.png)"
-    code = "import matplotlib.pyplot as plt\nplt.plot([n, 1])\nplt.show()"
-    write_notebook(built, "waiting_times", code, text=text, attachments=pasted)
-    add_page(built, "extra/mine", "# Mine\n\n:::{result} waiting_times\nWaits.\n:::")
-    (built / "book" / "forgotten.md").write_text("# Forgotten")
-    done = build(built)
+    text = "# Plain\n\n![A sketch](sketch.png) ![Pasted](attachment:a.png) It is about salaries.csv."
+    code = "import matplotlib.pyplot as plt, helper\nplt.plot([n, 1])\nplt.show()"
+    write_notebook(project, "sketches", code, text=text, attachments=pasted, needs=["helper.py"])
+    (project / "notebooks" / "helper.py").touch()
+    table = r"report.table([r'$\beta$', '<b>', 'w'], [['run3e2', 20240501, 2.000002], ['=1+1', 1, 1e8]])"
+    write_notebook(project, "c#1", REPORT, table, parameters="who = 'a'", suggests={"who": "$HOME-5%"})
+    add_page(project, "extra/mine", "# Mine\n\n:::{result} sketches\nA.\n:::\n\n:::{result} c#1\nB.\n:::")
+    for name in PRIVATE:
+        (project / name).parent.mkdir(exist_ok=True)
+        (project / name).write_text("a secret")
+    (project / "tools" / "link.py").symlink_to(project / "notebooks" / "out")
+
+
+def edit_ours(project):
+    edit(project, "fig11", "d: Dilution = 1e4", "d: Dilution = 1e2")
+    edit(project, "fig08", "1.25 * profile.min()", "1.5 * profile.min()")
+    edit(
+        project, "fig01", "seed: Seed = 1", "import math\\ndpi: int = 300\\nseed: Seed = int(math.pow(1, 2))"
+    )
+    source = edit(project, "fig04", '"name": "python3"', '"name": "conda-env-other"')
+    saved = nbformat.read(source, 4)
+    saved.cells.insert(3, nbformat.v4.new_code_cell("n = 7", metadata={"tags": ["injected-parameters"]}))
+    saved.cells[3].outputs = [nbformat.v4.new_output("stream", name="stdout", text="a secret")]
+    nbformat.write(saved, source)
+    strays = {"fig03_hop_rates-Copy1": source.read_text(), "._fig03_hop_rates": "\0", "Untitled": ""}
+    for name, content in strays.items():
+        (project / "notebooks" / f"{name}.ipynb").write_text(content)
+
+
+def change_everything(folder):
+    project = copy_project(folder)
+    quick_site("paper")
+    shutil.copytree(BUILD / "results", project / "_build" / "results")
+    (project / "_build" / "paper" / ".git" / "refs").mkdir(parents=True)
+    (project / "_build" / "paper" / "CNAME").write_text("example.org")
+    for change in (follow_the_manual, add_pictures_and_texts, edit_ours):
+        change(project)
+    (project / "my $HOME.yml").write_text("fig01: {dpi: 1e2}\r\nfig02:\r\n  d: 1e0\r\n", "utf-16")
+    done = build(project, "--parameters=my $HOME.yml", f"--repository={REPOSITORY}")
     assert done.returncode == 0, done.stderr
-    assert "- file: forgotten" in done.stdout
-    for name, count in (("extra/mine.html", 1), ("notebooks/waiting_times.html", 3)):
-        page = built / "_build" / "paper" / name
-        article = page.read_text().partition("<article")[2].partition("</article>")[0]
+    (project / "printed.txt").write_text(done.stdout)
+
+
+@pytest.fixture
+def theirs(tmp_path_factory):
+    """The site of a copy with all those changes."""
+    return made_once(tmp_path_factory, change_everything) / "copy" / "_build" / "paper"
+
+
+def test_the_manuals_example_as_it_is_written(theirs):
+    shown = (theirs / "waiting.html").read_text()
+    assert "figure.svg" in shown and "Commentary left out" not in shown and "{value}" not in shown
+    assert "wait: " in (theirs / "results" / "waiting" / "figure.csv").read_text()
+
+
+def test_a_page_in_a_folder_with_pictures_of_every_kind(theirs):
+    for name, count in (("extra/mine.html", 1), ("notebooks/sketches.html", 3)):
+        article = (theirs / name).read_text().partition("<article")[2].partition("</article>")[0]
         assert article.count("<img") == count
         for address in re.findall(r'(?:src|href)="([^"#:]+)["#]', article):
-            assert (page.parent / address).exists(), address
+            assert ((theirs / name).parent / address.replace("%23", "#")).exists(), address
+
+
+def test_a_readers_text_stays_text(theirs):
+    page = (theirs / "extra" / "mine.html").read_text()
+    assert all(text in page for text in ("run3e2", "20,240,501", "2.000002", "&lt;b&gt;", r'alttext="\beta"'))
+    assert "FIG=&#39;c#1&#39;" in (words := re.sub(r"<[^>]+>", "", page)) and "PARAMS=&#39;who=" in words
+    assert "\n'=1+1," in (theirs / "results" / "c#1" / "table.csv").read_text()
+
+
+def test_only_what_the_pages_need_is_published_and_nothing_of_the_readers_is_lost(theirs):
+    with zipfile.ZipFile(theirs / "hopping-source.zip") as archive:
+        assert {"hopping/notebooks/helper.py", "hopping/notebooks/sketch.png"} <= set(archive.namelist())
+        published = {name: archive.read(name) for name in archive.namelist() if "/tests/" not in name}
+    published |= {path: path.read_bytes() for path in theirs.rglob("*") if path.is_file()}
+    assert [name for name, content in published.items() if b"a secret" in content] == []
+    assert (theirs / ".git" / "refs").is_dir() and (theirs / "CNAME").exists()
+
+
+def test_what_is_left_out_is_said_and_what_is_unchanged_is_not_run(theirs):
+    project = theirs.parent.parent
+    printed = (project / "printed.txt").read_text()
+    assert "Left out, since no page shows them: Untitled.ipynb, fig03_hop_rates-Copy1.ipynb" in printed
+    assert "- file: draft" in printed and "fig05_three_models" not in printed
+    assert len(list(project.glob("_build/results/fig02*"))) == 1
+    assert "fig03_hop_rates-Copy1" in tools(project, "figures", PYTHONIOENCODING="latin-1").stdout
+
+
+def test_edits_and_changed_parameters_show_on_the_pages(theirs, html):
+    rows = {row["id"]: row for row in json.loads((theirs / "scorecard.json").read_text())["claims"]}
+    found = [
+        (rows[x]["verdict"], rows[x]["changed"]) for x in ("fig11.density", "fig08.omega_3", "fig04.b_cases")
+    ]
+    assert found == [("not comparable", changed) for changed in (["d"], [], ["n"])]
+    assert "code was edited" in (theirs / "theory.html").read_text()
+    assert "left out: it was written for other values of d" in (theirs / "counting-hops.html").read_text()
+    assert "ring of 7 sites" in (theirs / "bricks.html").read_text()
+    text, usual = ((folder / "localization.html").read_text() for folder in (theirs, html))
+    assert "d = 1 in place of 1e5" in text and "nothing like it" in usual and "nothing like it" not in text
+    assert text.count("Differs from") == 1  # a new parameter, or another way to write a value, is no change
+    assert f"{REPOSITORY}/blob/" in text and "mybinder.org/v2/gh/example/example/" in text
 
 
 @pytest.mark.parametrize(
@@ -110,7 +151,7 @@ def test_a_page_in_a_folder_with_pictures_of_every_kind(built):
         ("", "- file: mine\n        title: Part 5: mine", r"paper-toc.yml, line \d+: .*in quotes"),
     ],
 )
-def test_a_slip_gets_one_line_before_any_notebook_runs(project, text, line, message):
+def test_a_mistake_gets_one_line_before_any_notebook_runs(project, text, line, message):
     add_page(project, "mine", text if isinstance(text, bytes) else f"# Mine\n\n{text}\n", line)
     done = build(project)
     assert re.search(message, done.stderr) and done.stderr.count("\n") == 1, done.stderr
@@ -118,16 +159,7 @@ def test_a_slip_gets_one_line_before_any_notebook_runs(project, text, line, mess
 
 
 def test_a_lost_tag_is_named_and_a_broken_page_stops_no_figure(project):
-    write_notebook(project, "mine", "print(n)", tag="lost")
+    write_notebook(project, "mine", "n = 3", parameters="")
     add_page(project, "mine", "café".encode("latin-1"))
-    assert re.search(r"mine.ipynb.*tag", tools(project, "figure", "--name=mine", "--params=n=4").stderr)
-    assert tools(project, "figure", "--name=mine").returncode == 0
-
-
-def test_what_the_archive_will_lack_is_said(project, html):
-    for arguments in ("init -q", "add .", "-c user.name=a -c user.email=a@example.org commit -qm a"):
-        subprocess.run(["git", *arguments.split()], cwd=project, check=True)
-    write_notebook(project, "mine", "1 / 0")
-    shutil.copytree(BUILD / "results", project / "_build" / "results")
-    add_page(project, "mine", "# Mine\n\n:::{result} mine\n:::")
-    assert "git add book/mine.md notebooks/mine.ipynb" in build(project).stdout
+    assert re.search(r"mine.ipynb.*tag", tools(project, "figure", "--fig=mine", "--params=n=4").stderr)
+    assert tools(project, "figure", "--fig=mine").returncode == 0

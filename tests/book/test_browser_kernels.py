@@ -8,7 +8,10 @@ import hopping
 from hopping import Channel, Estimate
 from hopping.bricks import Heap
 from hopping.disks.trajectory import Trajectory
+from hopping.machine import distributions
+from hopping.measure.rounding import with_error
 from tools.browser.start import leaves
+from tools.running.catalogue import notebooks
 
 pytestmark = pytest.mark.slow
 
@@ -108,3 +111,62 @@ def test_the_theory_is_the_packages(evaluate, n, delta_k):
     np.testing.assert_allclose(
         evaluate(script, [n, delta_k])[2:], hopping.psi(n, 0.3, 5, delta_k)[2:], rtol=1e-8
     )
+
+
+def test_the_same_counts_give_the_same_ratio_of_two_runs(evaluate):
+    runs = [hopping.simulate_disks(Channel(10, d), 10**5) for d in (1e3, 1e4)]
+    replicas = [
+        [{x: run._arrays[x][k].tolist() for x in ("hops", "cases")} for k in range(16)] for run in runs
+    ]
+    script = """async (replicas) => {
+      const { paired, ratesOf } = await import("./live/statistics.js");
+      return paired(...replicas, (first, second) => [ratesOf(first)[3] / ratesOf(second)[3]]);
+    }"""
+    (theirs,), ours = estimates(evaluate(script, replicas)), runs[0].hops.rates()[3] / runs[1].hops.rates()[3]
+    np.testing.assert_allclose([theirs.value, theirs.error], [ours.value, ours.error], rtol=0.01)
+
+
+def test_an_error_is_rounded_and_a_logarithm_is_taken_as_in_the_package(evaluate):
+    rng = np.random.default_rng(1)
+    pairs = (10 ** rng.uniform([-1, -4], [2.5, 0], (200, 2))).tolist()
+    script = """async (pairs) => {
+      const { written } = await import("./live/statistics.js");
+      return pairs.map(([value, error]) => written({ value, error }).replaceAll("\\u00a0", " "));
+    }"""
+    assert evaluate(script, pairs) == [with_error(*pair) for pair in pairs]
+    script = "async (all) => all.map((await import('./live/random.js')).logarithm)"
+    assert (
+        evaluate(script, (shares := rng.random(200) ** 9).tolist())
+        == distributions.logarithm(shares).tolist()
+    )
+
+
+@pytest.mark.parametrize("seed", [1, 4, 12])
+def test_from_one_state_figure_11_finds_its_notebooks_window(evaluate, seed):
+    notebook, names = notebooks()["fig11"], {}
+    for source in notebook.sources():
+        exec(source, names)
+        if source in notebook.sources("parameters"):
+            names["seed"] = seed
+        if "found" in names:
+            break
+    gas = Trajectory(names["channel"], np.random.default_rng(seed).spawn(8)[0])
+    gas.advance(hopping.default_warmup(names["n"]))
+    script = """async ([settings, arrays]) => {
+      const machine = await (await import("./live/machine.js")).Machine.load();
+      const [{ Gas }, { gradualHop }] = [await import("./live/systems.js"), await import("./live/scenes.js")];
+      let found = machine.briefly(() => {
+        const gas = new Gas(machine, settings);
+        for (const [name, bytes] of Object.entries(arrays)) gas.arrays[name].as(Uint8Array).set(bytes);
+        return { saved: gas.save() };
+      });
+      while (!found.isFinished) found = machine.briefly(() => gradualHop(machine, { ...settings, ...found }));
+      return [found.start, found.events.map(([moment]) => moment), found.hops, found.gamma.length];
+    }"""
+    theirs = evaluate(script, [notebook.defaults, bytes_of(gas.state)])
+    assert theirs == [
+        names["start"],
+        names["moments"].tolist(),
+        names["rows"]["hop"].tolist(),
+        len(names["gamma"]),
+    ]

@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -10,71 +9,14 @@ import sys
 import nbformat
 import psutil
 import pytest
-from conftest import BUILD, ROOT, tools
+from conftest import ROOT, make, tools
+from readers import edit, replace
 
 from hopping.machine.cache import cache_folder
 from tools import environment
+from tools.running.outcome import read_outcome
 
 pytestmark = pytest.mark.slow
-
-
-def edit(project, key, old, new):
-    (path,) = (project / "notebooks").glob(f"{key}_*[!1].ipynb")
-    assert old in path.read_text()
-    path.write_text(path.read_text().replace(old, new))
-    return path
-
-
-def test_a_book_with_edits_and_strays(project, html):
-    shutil.copytree(BUILD / "results", project / "_build" / "results")
-    edit(project, "fig11", "d: float = 1e4", "d: float = 1e2")
-    edit(project, "fig08", "1.25 * profile.min()", "1.5 * profile.min()")
-    edit(
-        project,
-        "fig02",
-        "window: int = 300",
-        "import math\\ndpi: int = 300\\nwindow: int = 3 * int(math.pow(10, 2))",
-    )
-    source = edit(project, "fig04", '"name": "python3"', '"name": "conda-env-other"')
-    saved = nbformat.read(source, 4)
-    saved.cells.insert(
-        3, nbformat.v4.new_code_cell("# Parameters\nn = 7\n", metadata={"tags": ["injected-parameters"]})
-    )
-    nbformat.write(saved, source)
-    for name, content in {
-        "fig03_hop_rates-Copy1": source.read_text(),
-        "._fig03_hop_rates": "\0",
-        "Untitled": "",
-    }.items():
-        (project / "notebooks" / f"{name}.ipynb").write_text(content)
-    (project / "my.yml").write_text("fig02: {dpi: 1e2}")
-
-    done = tools(project, "book", "--edition=paper", "--profile=quick", "--parameters=my.yml")
-    assert done.returncode == 0, done.stderr
-    assert "Left out, since no page shows them: Untitled.ipynb, fig03_hop_rates-Copy1.ipynb" in done.stdout
-    html = project / "_build" / "paper"
-    rows = {row["id"]: row for row in json.loads((html / "scorecard.json").read_text())["claims"]}
-    found = [
-        (rows[name]["verdict"], rows[name]["changed"])
-        for name in ("fig11.density", "fig08.omega_3", "fig04.b_cases", "fig02.density")
-    ]
-    assert found == [
-        ("not comparable", ["d"]),
-        ("not comparable", []),
-        ("not comparable", ["n"]),
-        ("reproduced", []),
-    ]
-    assert "code was edited" in (html / "theory.html").read_text()
-    assert (
-        "Commentary left out: it was written for other values of d"
-        in (html / "counting-hops.html").read_text()
-    )
-    sites = {
-        line.split(",")[2] for line in (html / "results" / "fig04" / "data.csv").read_text().splitlines()[1:]
-    }
-    assert "ring of 7 sites" in (html / "bricks.html").read_text() and max(map(int, sites)) == 7
-    assert len(list((project / "_build" / "results").iterdir())) == len(list((BUILD / "results").iterdir()))
-    assert "fig03_hop_rates-Copy1" in tools(project, "figures", PYTHONIOENCODING="latin-1").stdout
 
 
 def test_a_notebook_of_ones_own(project):
@@ -88,15 +30,15 @@ def test_a_notebook_of_ones_own(project):
         for i, text in enumerate(cells)
     ]
     nbformat.write(nbformat.v4.new_notebook(cells=cells), project / "notebooks" / "mine.ipynb")
-    done = tools(project, "figure", "--name=mine", "--params=n=2e0 label=b")
+    done = tools(project, "figure", "--fig=mine", "--params=n=2e0 label=b")
     outputs = nbformat.read(project / done.stdout.split()[-1], 4).cells[-1].outputs
     assert outputs[0].text.startswith("3 b") and "image/png" in outputs[-1].data
-    assert "did you mean 'label'" in tools(project, "figure", "--name=mine", "--params=lable=b").stderr
+    assert "did you mean 'label'" in tools(project, "figure", "--fig=mine", "--params=lable=b").stderr
 
 
 def test_the_readers_settings_do_not_reach_a_figure(project, tmp_path):
     def picture(build, **settings):
-        done = tools(project, "figure", "--name=fig04", f"--build={tmp_path / build}", **settings)
+        done = tools(project, "figure", "--fig=fig04", f"--build={tmp_path / build}", **settings)
         assert done.returncode == 0, done.stderr
         return next((tmp_path / build).glob("figures/*/figure.svg")).read_bytes()
 
@@ -123,22 +65,21 @@ def test_a_failing_notebook_names_itself_and_an_empty_file_says_so(project):
     assert "nothing was changed" in done.stdout and "fig01_channel failed: ZeroDivisionError" in done.stderr
 
 
-@pytest.mark.parametrize(
-    ("source", "options"),
-    [
-        ("tests/data/released/fig05_three_models.ipynb", "-p collisions 2e6 -p drops 2e6 -p n 12"),
-        ("tests/data/released/fig02_localization.ipynb", "-p d 1e4 -p window 20"),
-        ("notebooks/fig03_hop_rates.ipynb", "-p collisions 1e6 -p sizes [10,12]"),
-    ],
-)
-def test_plain_papermill_and_released_notebooks(tmp_path, source, options):
-    line = [sys.executable, "-m", "papermill", ROOT / source, tmp_path / "out.ipynb", *options.split()]
+def test_plain_papermill(tmp_path):
+    line = [
+        sys.executable,
+        "-m",
+        "papermill",
+        ROOT / "notebooks" / "fig03_hop_rates.ipynb",
+        tmp_path / "out.ipynb",
+    ]
+    line += ["-p", "collisions", "1e6", "-p", "sizes", "[10,12]"]
     path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
     done = subprocess.run(
         line, env=os.environ | {"HOPPING_OUTPUT": str(tmp_path), "PATH": path}, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
-    assert (tmp_path / "figure.png").exists() and json.loads((tmp_path / "report.json").read_text())["values"]
+    assert (tmp_path / "figure.png").exists() and read_outcome(tmp_path).values
 
 
 def test_clean_deletes_only_what_the_build_made(project, tmp_path):
@@ -152,10 +93,9 @@ def test_clean_deletes_only_what_the_build_made(project, tmp_path):
     for path in mine:
         path.parent.mkdir(parents=True)
         path.touch()
-    assert tools(project, "figure", "--name=fig01", f"--build={home}").returncode == 0
+    assert tools(project, "figure", "--fig=fig01", f"--build={home}").returncode == 0
     mine.append(next(home.glob("figures/fig01*")) / "my notes.txt")
     mine[-1].touch()
-    assert "was not made by the build" in tools(project, "book", f"--build={home}").stderr
 
     def make(*arguments):
         line = ["make", *arguments, f"PYTHON={sys.executable}"]
@@ -187,10 +127,10 @@ def test_a_harmless_warning_is_passed_on_and_another_fails(project):
         "import warnings\\nclass VersionMismatchWarning(Warning): pass\\nwarnings.warn('odd', {})\\nrng = np"
     )
     path = edit(project, "fig04", "rng = np", define.format("VersionMismatchWarning"))
-    done = tools(project, "figure", "--name=fig04")
+    done = tools(project, "figure", "--fig=fig04")
     assert done.returncode == 0 and "VersionMismatchWarning: odd" in done.stdout
     path.write_text(path.read_text().replace("'odd', VersionMismatchWarning", "'odd', RuntimeWarning"))
-    assert "it gave a warning: RuntimeWarning: odd" in tools(project, "figure", "--name=fig04").stderr
+    assert "it gave a warning: RuntimeWarning: odd" in tools(project, "figure", "--fig=fig04").stderr
 
 
 def test_a_pause_while_a_legend_is_placed_fails_nothing(project):
@@ -204,7 +144,7 @@ def test_a_pause_while_a_legend_is_placed_fails_nothing(project):
         "rng = np",
     )
     edit(project, "fig04", "rng = np", "\\n".join(lines))
-    done = tools(project, "figure", "--name=fig04")
+    done = tools(project, "figure", "--fig=fig04")
     assert done.returncode == 0, done.stderr
 
 
@@ -224,7 +164,7 @@ def test_outputs_are_those_that_jupyter_shows(project):
         "handle.update('second')",
         "import sympy\nsympy.Symbol('x') ** 2",
     )
-    done = tools(project, "figure", "--name=mine")
+    done = tools(project, "figure", "--fig=mine")
     assert done.returncode == 0, done.stderr
     cells = nbformat.read(project / done.stdout.split()[-1], 4).cells
     shell, cleared, updated, _, formula = (cell.outputs for cell in cells[-5:])
@@ -241,7 +181,7 @@ def test_ctrl_c_leaves_no_process(project, blow, is_read):
         "while True: pass",
     )
     os.mkfifo(project / "pids")
-    line = [sys.executable, "-m", "tools", "figure", "--name=mine"]
+    line = [sys.executable, "-m", "tools", "figure", "--fig=mine"]
     with subprocess.Popen(line, cwd=project, stderr=subprocess.PIPE, text=True) as build:
         with (project / "pids").open("rb", buffering=0) as pipe:
             started = [psutil.Process(int(pid)) for pid in pipe.read(99).split()]
@@ -256,11 +196,11 @@ def test_ctrl_c_leaves_no_process(project, blow, is_read):
 
 def test_a_syntax_error_in_the_package_is_shown_with_its_line(project):
     (project / "hopping" / "plotting.py").write_text("import math\ndef broken(:\n")
-    assert "plotting.py, line 2" in tools(project, "figure", "--name=fig04").stderr
+    assert "plotting.py, line 2" in tools(project, "figure", "--fig=fig04").stderr
 
 
 def test_a_build_folder_with_braces(project):
-    done = tools(project, "figure", "--name=fig01", "--build=b{1}")
+    done = tools(project, "figure", "--fig=fig01", "--build=b{1}")
     assert done.returncode == 0, done.stderr
     assert list((project / "b{1}").glob("figures/*/figure.png"))
 
@@ -272,7 +212,7 @@ def test_a_kernel_ends_with_a_build_that_is_killed(project):
         "while True: pass",
     )
     os.mkfifo(project / "pid")
-    with subprocess.Popen([sys.executable, "-m", "tools", "figure", "--name=mine"], cwd=project) as build:
+    with subprocess.Popen([sys.executable, "-m", "tools", "figure", "--fig=mine"], cwd=project) as build:
         with (project / "pid").open("rb", buffering=0) as pipe:
             kernel = psutil.Process(int(pipe.read(99)))
         build.kill()
@@ -280,11 +220,40 @@ def test_a_kernel_ends_with_a_build_that_is_killed(project):
     assert all(process.status() == psutil.STATUS_ZOMBIE for process in alive)
 
 
-def test_without_kernels_for_the_browser_the_site_has_stills_and_says_so(project, html):
-    shutil.copytree(BUILD / "results", project / "_build" / "results")
-    (project / "tools" / "browser" / "compile.py").write_text(
-        "MOST_SITES = 150\nif __name__ == '__main__':\n    raise SystemExit('no such target')"
+def test_a_reworded_docstring_reruns_nothing_and_changed_code_does(project):
+    def is_run(**settings):
+        done = tools(project, "figure", "--fig=fig04", **settings)
+        assert done.returncode == 0, done.stderr
+        return "of 1 left" in done.stdout
+
+    assert is_run()
+    replace(project / "hopping" / "plotting.py", "The house style, and", "Our style, and")
+    assert not is_run() and is_run(HOPPING_KEEP="0")
+    replace(project / "hopping" / "plotting.py", "_DOTS_PER_INCH = 200", "_DOTS_PER_INCH = 100")
+    assert is_run()
+
+
+def test_a_venv_of_the_readers_is_left_alone_and_a_damaged_one_of_ours_is_renewed(project):
+    (project / ".venv" / "bin").mkdir(parents=True)
+    (project / ".venv" / "bin" / "python").touch()
+    line = [sys.executable, "make.py", "figures"]
+    assert (
+        "was not made by this project"
+        in subprocess.run(line, cwd=project, capture_output=True, text=True).stderr
     )
-    done = tools(project, "book", "--edition=paper", "--profile=quick")
-    assert done.returncode == 0 and "could not be compiled: no such target" in done.stderr
-    assert "This result is not live" in (project / "_build" / "paper" / "bricks.html").read_text()
+    assert (project / ".venv" / "bin" / "python").exists()
+    (project / ".venv" / "hopping.json").write_text(
+        json.dumps({"root": str(project), "installed": ["numpy"]})
+    )
+    assert environment.plan(project, [])[0]
+
+
+def test_the_readers_pythonpath_and_pip_settings_reach_nothing(tmp_path, monkeypatch):
+    for name in ("numpy", "json"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('the wrong one')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    assert "Table I" in make("figures").stdout
+    for name, text in {"PIP_USER": "1", "PIP_PREFIX": "/elsewhere", "PIP_TIMEOUT": "77"}.items():
+        monkeypatch.setenv(name, text)
+    found = environment._for_pip(sys.executable)
+    assert found["PIP_TIMEOUT"] == "77" and not found.keys() & {"PIP_USER", "PIP_PREFIX", "PYTHONPATH"}

@@ -1,57 +1,64 @@
 """Evidence fails loudly: a build lists what has lapsed, and a strict one fails on it."""
 
+import shutil
+
 import pytest
-from conftest import tools
+from conftest import ROOT, tools
+from readers import replace
 
 from tools import evidence
-from tools.pages.scorecard import read_paper
+from tools.paper import Claim, read_paper
+from tools.scorecard import Score
 
 
-def facts(verdict="reproduced", record=None):
-    claims = [{"id": "fig03.a", "verdict": verdict, "expected": "reproduced"}]
-    return {"notebooks": {"q0": {"name": "q0_a", "record": record}}, "scorecard": {"claims": claims}}
+def card(verdict):
+    return [Score(Claim("fig03.a", "1", "exact"), None, "equal", verdict)]
 
 
-def test_each_kind_of_lapse_is_listed_alone():
-    reading = {"place": "book/a.md, line 3", "why": "no support", "by_choice": False}
-    missed = {"stale": "", "test": {"disagreements": ["rate at 64"]}}
-    assert evidence.lapses(facts(), [], strict=True) == []
-    for arguments, words in [
-        ((facts("differs"), []), "verdict on fig03.a is now “differs”"),
-        ((facts(), [reading]), "book/a.md, line 3"),
-        ((facts(record={"stale": "renamed", "test": None}), []), "record of q0 is stale"),
-        ((facts(record=missed), []), "rate at 64"),
-    ]:
-        (lapse,) = evidence.lapses(*arguments, strict=False)
-        assert words in lapse
+def test_each_kind_of_finding_is_listed_alone():
+    assert evidence.of_the_text(card("reproduced"), [], strict=True) == []
+    (verdict,) = evidence.of_the_text(card("differs"), [], strict=False)
+    (reading,) = evidence.of_the_text([], [evidence.LeftOut("book/a.md, line 3", "no", False)], strict=False)
+    assert "verdict on fig03.a is now “differs”" in verdict and "book/a.md, line 3" in reading
 
 
 def test_what_follows_from_a_readers_choice_counts_only_in_a_strict_build():
-    reading = {"place": "book/a.md, line 3", "why": "other values", "by_choice": True}
-    assert [len(evidence.lapses(facts("not comparable"), [reading], strict)) for strict in (False, True)] == [
-        0,
-        2,
-    ]
+    arguments = card("not comparable"), [evidence.LeftOut("book/a.md, line 3", "other values", True)]
+    assert [len(evidence.of_the_text(*arguments, strict)) for strict in (False, True)] == [0, 2]
 
 
 def test_every_claim_that_is_not_reproduced_has_a_reason_and_a_section():
-    others = [claim for claim in read_paper()["claims"] if "verdict" in claim]
-    assert others and all(claim["why"] and "#" in claim["see"] for claim in others)
+    others = [claim for claim in read_paper().claims if claim.verdict != "reproduced"]
+    assert others and all(claim.why and "#" in claim.see for claim in others)
 
 
 @pytest.mark.slow
-def test_a_strict_build_passes_and_then_fails_on_a_reading_and_on_a_verdict(project, private_store):
+def test_a_strict_build_fails_on_each_of_four_faults_and_finds_no_other(project):
     def build(*options):
-        return tools(project, "book", "--edition=paper", *options)
+        return tools(
+            project, "book", "--edition=paper", *options, HOPPING_STORE=str(ROOT / "_build" / "runs")
+        )
 
-    done = build("--strict=1")
-    assert done.returncode == 0, done.stderr
-    assert "differs: Sec. V, ΔK from the disks' λ" in done.stdout
-    page = project / "book" / "remarks.md"
-    page.write_text(page.read_text().replace("fig10.excess > 0", "fig10.excess < 0"))
-    paper = project / "book" / "paper.yml"
-    paper.write_text(paper.read_text().replace("disks_25, paper: 13.5", "disks_25, paper: 12.5"))
+    if (ROOT / "_build" / "results").exists():  # as after `make paper`
+        shutil.copytree(ROOT / "_build" / "results", project / "_build" / "results")
+    replace(project / "book" / "remarks.md", "fig10.excess > 0", "fig10.excess < 0")
+    replace(
+        project / "book" / "paper.yml", "disks_25, paper: 13.5", "disks_25, verdict: differs, paper: 13.5"
+    )
+    replace(project / "book" / "published.json", '"fig09 counts": "', '"fig09 counts": "0')
+    no_kernels = "MOST_SITES = 150\nif __name__ == '__main__':\n    raise SystemExit('no such target')"
+    (project / "tools" / "browser" / "compile.py").write_text(no_kernels)
+
     lenient, strict = build(), build("--strict=1")
-    assert (lenient.returncode, strict.returncode) == (0, 1)
+    assert (lenient.returncode, strict.returncode) == (0, 1), lenient.stderr
+    assert "differs: Sec. V, ΔK from the disks' λ" in strict.stdout
+    faults = (
+        "book/remarks.md, line",
+        "verdict on table2.disks_25",
+        "fig09 are not the published",
+        "no such target",
+    )
     for done in (lenient, strict):
-        assert "book/remarks.md, line" in done.stderr and "verdict on table2.disks_25" in done.stderr
+        assert all(fault in done.stderr for fault in faults) and done.stderr.count("Note:") == len(faults)
+    page = (project / "_build" / "paper" / "bricks.html").read_text()
+    assert "This result is not live" in page and "fig09 are this machine" in page

@@ -55,12 +55,21 @@ def test_it_plays_and_survives_a_mangled_link(page, site):
     page.goto(site + "live.html?n=9999&logd=x&seed=-4&speed=<b>")
     expect(page.locator("#live-latest")).to_contain_text("Latest hop", timeout=30_000)
     assert [page.input_value(f"#live-{name}") for name in ("n", "logd", "seed", "speed")] == [
-        "100",
+        "25",
         "3",
         "1",
         "20",
     ]
-    expect(page.locator("#live-problem")).to_contain_text("no usable logd or seed")
+    expect(page.locator("#live-problem")).to_contain_text("no usable n or logd or seed")
+
+
+def test_a_failed_download_is_named_and_play_tries_again(page, site):
+    page.context.route("**/kernels.json", lambda route: route.abort())
+    page.goto(site + "live.html")
+    expect(page.locator("#live-problem")).to_contain_text("kernels.json could not be downloaded")
+    page.context.unroute("**/kernels.json")
+    page.click("#live-play")
+    expect(page.locator("#live-latest")).to_contain_text("Latest hop", timeout=30_000)
 
 
 def test_a_bad_seed_is_refused_aloud_and_the_rates_are_on_a_laptops_screen(page, site):

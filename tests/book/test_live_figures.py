@@ -6,7 +6,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tools.running.catalogue import PAPERS_ORDER
+from tools.running.catalogue import of_the_paper
 
 pytestmark = pytest.mark.slow
 PATIENCE = 60_000  # ms
@@ -36,7 +36,7 @@ def wait_for(box, status):
     expect(box.get_by_role("status")).to_contain_text(status, timeout=PATIENCE)
 
 
-@pytest.mark.parametrize("key", PAPERS_ORDER)
+@pytest.mark.parametrize("key", of_the_paper())
 def test_each_starts_still_runs_by_keyboard_and_goes_back(page, visit, key):
     fetched = []
     page.on("request", lambda request: fetched.append(request.url))
@@ -59,7 +59,7 @@ def test_each_starts_still_runs_by_keyboard_and_goes_back(page, visit, key):
     assert slider.input_value() == first and not box.locator(".stage").is_visible()
 
 
-@pytest.mark.parametrize("key", PAPERS_ORDER)
+@pytest.mark.parametrize("key", of_the_paper())
 def test_both_ends_of_every_slider_are_answered(visit, key):
     box = visit(key)
     box.get_by_text("More parameters").evaluate_all("all => all.forEach((each) => each.click())")
@@ -78,7 +78,7 @@ def test_a_setting_survives_reload_and_back_and_gives_the_same_numbers(page, sit
     page.wait_for_url("**fig09.n=3#fig09")
     wait_for(box, "Done")
     found = box.get_by_role("status").inner_text()
-    assert "ΔK = 1" in found  # exactly so on three sites
+    assert "mean of |k| = 1" in found  # exactly so on three sites
     for step in (page.reload, lambda: (page.goto(site + "play.html"), page.go_back())):
         step()
         wait_for(box, found)
@@ -89,6 +89,33 @@ def test_a_mangled_link_is_named_and_the_books_value_stands_in(visit):
     box = visit("fig10", "?fig10.n=9999&fig10.d=10")
     wait_for(box, "no usable n")
     expect(box.locator(".command")).to_contain_text('PARAMS="d=10"')
+    box.locator("input[name=n]").press("ArrowRight")
+    expect(box.get_by_role("status")).not_to_contain_text("no usable")
+
+
+def test_a_shortened_list_keeps_its_sliders_and_goes_back_whole(page, visit):
+    box = visit("fig03", "?fig03.sizes=10")
+    wait_for(box, HAS_A_RESULT)
+    box.get_by_role("button", name="Back to the still figure").click()
+    page.wait_for_url(lambda address: "sizes" not in address)
+    assert box.locator("label:has([name^=sizes])").all_inner_texts() == ["N = 25", "N = 50", "N = 75"]
+
+
+@pytest.mark.parametrize("key", ["fig02", "fig07", "fig11", "fig12"])
+def test_on_a_laptop_picture_controls_and_number_are_in_view_and_it_prints_its_still(page, visit, key):
+    page.set_viewport_size({"width": 1280, "height": 800})
+    box = visit(key, f"?{key}.n=10")
+    wait_for(box, HAS_A_RESULT)
+    picture, number = box.locator(".stage").bounding_box(), box.get_by_role("status").bounding_box()
+    assert number["y"] + number["height"] - picture["y"] <= 800 - 48  # below the theme's header
+    page.evaluate("document.documentElement.dataset.theme = 'dark'")
+    page.emulate_media(media="print")
+    assert box.locator("img.only-light").is_visible() and box.locator("figcaption").is_visible()
+    assert not box.locator("img.only-dark").is_visible()
+
+
+def test_the_slope_on_three_sites_is_exact(visit):
+    wait_for(visit("fig06", "?fig06.n=3"), "slope = 3. ")
 
 
 def test_errors_shrink_and_the_work_stops_out_of_sight(page, visit):
@@ -146,6 +173,7 @@ def test_check_the_paper_fills_in_both_tables(page, site):
     page.get_by_role("button", name="Rerun both tables").click()
     expect(page.locator("#check [role=status]")).to_contain_text("Done", timeout=3 * PATIENCE)
     cells = page.locator("[class*=yours-]").all_inner_texts()
+    assert re.search(r"\?seed=\d+", page.url)  # test_firefox.py follows such an address
     assert len(cells) == 14 and all("±" in cell for cell in cells)
     assert float(page.inner_text(".yours-table2-bricks-50").split()[0]) == pytest.approx(37.87, abs=0.3)
     hidden = page.locator("article table").evaluate_all(

@@ -30,6 +30,14 @@ def test_powers_images_lists_and_small_headings(tmp_path):
     assert "3. third" in page.extract_text() and len(page.images) == 1
 
 
+def test_a_letter_that_the_fonts_lack_is_refused(tmp_path):
+    from tools.pdf.documents import _typeset
+
+    assert _typeset(["Müller"], tmp_path).startswith(b"%PDF")
+    with pytest.raises(BuildError, match="硬"):
+        _typeset(["硬盘"], tmp_path)
+
+
 @pytest.mark.parametrize(
     ("body", "named"),
     [

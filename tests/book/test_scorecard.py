@@ -1,9 +1,14 @@
+from types import SimpleNamespace
+
 import pytest
 
-from tools.pages import numbers, published
-from tools.pages.scorecard import judge, read_paper
+from hopping.measure.table import Table
+from tools.pages import literature, numbers
+from tools.paper import Claim, read_paper
+from tools.running.outcome import Value
+from tools.scorecard import judge
 
-MEASURED = [claim for claim in read_paper()["claims"] if "kind" not in claim]
+MEASURED = [claim for claim in read_paper().claims if claim.kind == "measured"]
 WRONG_BY = 0.3  # of the paper's value, or absolutely where that is zero; of its scale, if the claim gives one
 
 
@@ -21,20 +26,20 @@ WRONG_BY = 0.3  # of the paper's value, or absolutely where that is zero; of its
 )
 def test_each_criterion(test, paper, passing, failing, unclear):
     for value, verdict in ((passing, "reproduced"), (failing, "differs"), (unclear, "inconclusive")):
-        assert value is None or judge({"test": test, "paper": paper}, value, 0.01, 0)[1] == verdict
+        assert value is None or judge(Claim("a.b", paper, test), value, 0.01, 0)[1] == verdict
 
 
 def test_a_tolerance_too_wide_to_tell_is_inconclusive():
-    assert judge({"test": "digits", "paper": "0.00", "scale": "1"}, -880, 2700, 2700)[1] == "inconclusive"
-    assert judge({"test": "digits", "paper": "1.70"}, 1.7, 0.1, 0)[1] == "inconclusive"
+    assert judge(Claim("a.b", "0.00", "digits", scale="1"), -880, 2700, 2700)[1] == "inconclusive"
+    assert judge(Claim("a.b", "1.70", "digits"), 1.7, 0.1, 0)[1] == "inconclusive"
 
 
-@pytest.mark.parametrize("claim", MEASURED, ids=lambda claim: claim["ours"])
+@pytest.mark.parametrize("claim", MEASURED, ids=lambda claim: claim.ours)
 def test_every_measured_claim_can_fail(claim):
     """With errors of 1% of its size, a result that is wrong by WRONG_BY is not reproduced."""
-    paper, size = float(claim["paper"]), float(claim.get("scale", 0)) or abs(float(claim["paper"])) or 1
-    wrong = {"apart": paper, "exact": paper + 1}.get(claim["test"], paper - WRONG_BY * size)
-    expected = "inconclusive" if claim["test"] == "apart" else "differs"  # no measurement shows equality
+    paper, size = float(claim.paper), float(claim.scale or 0) or abs(float(claim.paper)) or 1
+    wrong = {"apart": paper, "exact": paper + 1}.get(claim.test, paper - WRONG_BY * size)
+    expected = "inconclusive" if claim.test == "apart" else "differs"  # no measurement shows equality
     assert judge(claim, wrong, 0.01 * size, 0.01 * size)[1] == expected
 
 
@@ -58,13 +63,12 @@ def test_every_measured_claim_can_fail(claim):
     ],
 )
 def test_numbers_in_prose(value, error, percent, text):
-    assert numbers.in_prose({"value": value, "error": error}, percent).replace("\xa0", " ") == text
+    assert numbers.in_prose(Value(value, error), percent).replace("\xa0", " ") == text
 
 
 def test_like_quantities_are_written_alike():
-    assert numbers.like(0.00078461, 0, "7.85e-4") == "7.846×10⁻⁴"
-    cells = [{"value": 13.441, "error": 0.008}, {"value": 51.8, "error": 0.11}]
-    cells.append({"value": 0.33204, "error": 0.00598})
+    assert numbers.like(Value(0.00078461), "7.85e-4") == "7.846×10⁻⁴"
+    cells = [Value(13.441, 0.008), Value(51.8, 0.11), Value(0.33204, 0.00598)]
     written = [text.replace("\xa0", " ") for text in numbers.column(cells)]
     assert written == ["13.441 ± 0.008", "51.80 ± 0.11", "0.332 ± 0.006"]
     assert numbers.exact([64, 128, 256]) == "64, 128 and 256"
@@ -76,5 +80,6 @@ def test_small_counts_are_words():
 
 @pytest.mark.parametrize(("ours", "misses"), [(3.36, 0), (3.40, 1)])
 def test_a_published_value_is_missed_beyond_its_precision_and_our_errors(ours, misses):
-    table = [[{"text": "N"}, {"text": "λ₁"}], [{"value": 16}, {"value": ours, "error": 0.005}]]
-    assert published.misses("q8", "table", {"tables": {"table": table}, "changed": []}) == misses
+    outcome = SimpleNamespace(tables={"table": Table(["N", "λ₁"], [[Value(16), Value(ours, 0.005)]])})
+    job = SimpleNamespace(notebook=SimpleNamespace(key="q8"), changed=[])
+    assert literature.misses(SimpleNamespace(job=job, outcome=outcome), "table") == misses

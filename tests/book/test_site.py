@@ -5,12 +5,13 @@ import re
 import shutil
 from urllib.parse import unquote, urldefrag
 
+import pandas
 import pytest
 from conftest import BUILD, EDITIONS, ROOT, make
 from playwright.sync_api import expect
 
 from tools.editions import Edition
-from tools.running.catalogue import PAPERS_ORDER
+from tools.running.catalogue import of_the_paper
 
 pytestmark = pytest.mark.slow
 
@@ -42,6 +43,34 @@ INSPECT = """async () => {
 }"""
 
 
+# In each theme, the texts and pictures that are hard to see; and in print, the figures that have no still.
+LEGIBILITY = """() => {
+  const all = (selector) => [...document.querySelectorAll(selector)];
+  const numbers = (colour) => colour.match(/[\\d.]+/g).map(Number);
+  const linear = (value) => (value < 10 ? value / 3294 : ((value / 255 + 0.055) / 1.055) ** 2.4);
+  const light = ([red, green, blue]) =>
+    0.2126 * linear(red) + 0.7152 * linear(green) + 0.0722 * linear(blue) + 0.05;
+  const behind = (element) => {
+    const colour = numbers(getComputedStyle(element).backgroundColor);
+    return (colour[3] ?? 1) > 0.5 || !element.parentElement ? colour : behind(element.parentElement);
+  };
+  const contrast = (ink, element) =>
+    Math.max(light(ink) / light(behind(element)), light(behind(element)) / light(ink));
+  const inks = { "only-light": [26, 26, 26], "only-dark": [227, 230, 234] };
+  const style = document.head.appendChild(document.createElement("style"));
+  style.textContent = "* { transition: none !important; }";
+  return ["dark", "light"].flatMap((theme) => {
+    document.documentElement.dataset.theme = theme;
+    return all("article :is(p, td, th, summary, label, img.only-light, img.only-dark)")
+      .filter((x) => x.checkVisibility())
+      .filter((x) => contrast(inks[x.className] ?? numbers(getComputedStyle(x).color), x) < 4.5)
+      .map((x) => `${theme}: ${x.outerHTML.slice(0, 100)}`);
+  });
+}"""
+BLANK_IN_PRINT = """all => all.filter((figure) => figure.querySelector("img") &&
+  ![...figure.querySelectorAll("img")].some((x) => x.checkVisibility({ visibilityProperty: true }))).length"""
+
+
 @pytest.mark.parametrize("edition", EDITIONS)
 def test_every_page(page, site, html, edition):
     names = [f"{path.stem}.html" for path in Edition(edition).pages]
@@ -54,6 +83,10 @@ def test_every_page(page, site, html, edition):
         assert found[name]["overflow"] <= 0, name
         assert name.startswith("notebooks/") or not found[name]["cut"], name
         assert found[name]["bytes"] < 1.25e6, name
+        assert page.evaluate(LEGIBILITY) == [], name
+        page.emulate_media(media="print")
+        assert not page.locator("article figure").evaluate_all(BLANK_IN_PRINT), name
+        page.emulate_media(media="screen")
         assert str(ROOT) not in (html / name).read_text(), name
         if name.startswith("notebooks/"):  # no code is clipped
             page.set_viewport_size({"width": 1280, "height": 800})
@@ -77,20 +110,17 @@ def test_every_notebook_offers_its_data_and_every_figure_its_own(html, edition):
     for key, notebook in Edition(edition).notebooks.items():
         assert f'results/{key}/data.csv"' in (html / "notebooks" / f"{notebook.name}.html").read_text()
         assert (html / "results" / key / "data.csv").read_text().count("\n") > 1
-    for part in ("figure", "in-words"):
-        assert (html / "results" / "fig05" / f"{part}.csv").read_text().startswith("panel,series,x,y")
-    pictures = [
-        path.with_name(path.name.replace("-dark.svg", ".csv")) for path in html.glob("results/*/*-dark.svg")
-    ]
-    lacking = [path.parent.name for path in pictures if not path.exists()]
-    assert lacking == ["fig01"]  # a drawing of disks, which are in its notebook's data
-    assert "inset of 1" in (html / "results" / "fig06" / "figure.csv").read_text()
-    shown = (html / "results" / "fig07" / "figure.csv").read_text().splitlines()[1:]
-    assert {line[0] for line in shown} == {"1", "2", "3"}  # its three panels
+    for picture in html.glob("results/*/*-dark.svg"):
+        frame = pandas.read_csv(picture.with_name(picture.name.replace("-dark.svg", ".csv")))
+        unexplained = [name for name in frame.columns[1:] if not (": " in name or name.endswith("_error"))]
+        assert len(frame) and frame.columns[0] == "series" and not unexplained, (picture, unexplained)
+    assert set(pandas.read_csv(html / "results" / "fig06" / "figure.csv")["series"]) == {"whole run", "inset"}
+    table = pandas.read_csv(html / "results" / "table2" / "table.csv")
+    assert table["the paper's disks"][0] == 13.5 and "error of N" not in table
 
 
 def test_the_short_site_has_the_papers_results_alone(html):
-    assert sorted(path.name for path in (html / "results").iterdir()) == sorted(PAPERS_ORDER)
+    assert sorted(path.name for path in (html / "results").iterdir()) == sorted(of_the_paper())
     first = (html / "index.html").read_text()
     assert "Beyond the paper" not in first and "commit" not in first
 
@@ -120,7 +150,7 @@ def test_a_search_for_a_result_leads_to_it(page, site, query, place):
 def test_the_papers_numbers_and_the_verdicts_need_no_click(page, site):
     page.goto(site + "bricks.html")
     assert re.search(
-        r"disks\s+paper\s+bricks\s+paper.*26\.8.*37\.9.*Against the paper",
+        r"disks\s+paper\s+bricks\s+paper.*26\.8.*37\.9.*against the paper",
         page.inner_text("#table2"),
         re.DOTALL,
     )
@@ -144,7 +174,7 @@ def test_the_sidebar_has_names_for_a_screen_reader(page, site):
 def test_one_quiet_line_opens_to_the_claims_and_a_command(page, site):
     page.goto(site + "bricks.html")
     line = page.locator("#fig05 .audit summary").first
-    assert "Against the paper" in line.inner_text() and "fig05" in line.inner_text()
+    assert "The book against the paper" in line.inner_text() and "fig05" in line.inner_text()
     assert not page.locator("#fig05 table:visible, #fig05 .audit .result-links:visible").count()
     line.press("Enter")
     assert 'make figure FIG=fig05 PARAMS="d=10"' in page.inner_text("#fig05 .audit")
@@ -169,27 +199,24 @@ def test_nothing_stale_nothing_rebuilt(html):
     assert "up to date" in printed and " left\n" not in printed
 
 
-def test_changed_parameters_and_repository(html, tmp_path):
-    build = tmp_path / "a folder"
-    build.mkdir()
-    shutil.copytree(BUILD / "results", build / "results")
-    (build / "my $HOME.yml").write_text("fig02:\r\n  d: 1e0\r\ntable1:\r\n  sizes: [12, 16]\r\n", "utf-16")
-    address = "https://github.com/example/example"
-    done = make(
-        "paper",
-        "PROFILE=quick",
-        f"BUILD={build}",
-        f"PARAMETERS={build}/my $HOME.yml",
-        f"REPOSITORY={address}",
+def test_the_first_page_can_be_cited(page, site):
+    page.goto(site + "index.html")
+    for name, words in (
+        ("description", "hard disks"),
+        ("citation_title", "Taniguchi"),
+        ("citation_author", ""),
+    ):
+        assert words in page.get_attribute(f"meta[name={name}]", "content")
+
+
+def test_the_menu_and_the_search_work_with_storage_blocked(page, site):
+    block = (
+        "Object.defineProperty(window, name, { get() { throw new Error('blocked'); }, configurable: true })"
     )
-    assert done.returncode == 0, done.stderr
-    assert "fig03" not in done.stdout
-    text, usual = ((folder / "localization.html").read_text() for folder in (build / "paper", html))
-    assert "d = 1 in place of 10⁵" in text and "Commentary left out" in text
-    assert "nothing like it" in usual and "nothing like it" not in text
-    assert f"{address}/blob/" in text and "mybinder.org/v2/gh/example/example/" in text
-    claims = json.loads((build / "paper" / "scorecard.json").read_text())["claims"]
-    assert {row["verdict"] for row in claims if row["id"].startswith("fig02")} == {"not comparable"}
+    page.add_init_script(f"for (const name of ['localStorage', 'sessionStorage']) {block}")
+    test_the_menu_opens_on_a_phone(page, site)
+    page.goto(site + "search.html?q=cliffs")
+    page.wait_for_selector("ul.search a")
 
 
 def test_a_hit_of_the_search_opens_at_its_word(page, site):

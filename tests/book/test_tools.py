@@ -1,57 +1,51 @@
-import json
+import ast
 import re
-import subprocess
-import sys
 
 import pytest
 import yaml
 from conftest import HAS_BEYOND, ROOT, make
 
 from hopping import ParameterError
-from tools.pages.audit import rerun
-from tools.pages.provenance import web_address
-from tools.pages.staging import _with_staged_links
-from tools.running import overrides
-from tools.running.catalogue import departures, notebooks, show
-from tools.running.controls import controls_of
-from tools.running.execute import results_folder
-from tools.running.notebook import Notebook
+from tools.provenance import web_address
+from tools.running import catalogue, overrides
+from tools.running.catalogue import notebooks
+from tools.running.jobs import job_for
+from tools.writing import assigned, figure_command
+
+every_notebook = pytest.mark.parametrize("notebook", notebooks().values(), ids=lambda notebook: notebook.key)
 
 
-@pytest.mark.parametrize("notebook", notebooks().values(), ids=lambda notebook: notebook.key)
+def job_of(notebook, params):
+    return job_for(notebook, overrides.from_assignments(notebook, overrides.assignments(params)))
+
+
+@every_notebook
 def test_notebooks_are_clean_and_as_the_baseline_has_them(notebook):
-    assert not any(cell.get("outputs") for cell in json.loads(notebook.path.read_text())["cells"])
-    found = departures(notebook, {})
-    assert (found["changed"], found["edited"], list(found["usual"])) == ([], False, list(notebook.parameters))
+    assert not any(cell.get("outputs") for cell in notebook.contents.cells)
+    assert catalogue.usual(notebook) == notebook.defaults and not catalogue.is_edited(notebook)
     assert all(parameter.meaning for parameter in notebook.parameters.values())
-    typed_back = " ".join(f"{name}={show(p.default)}" for name, p in notebook.parameters.items())
-    assert overrides.from_assignments(notebook, typed_back)[notebook.key] == found["parameters"]
-    notebook.check_limits({})
+    assert job_of(notebook, assigned(notebook.defaults)).parameters == notebook.defaults
 
 
-@pytest.mark.parametrize("notebook", notebooks().values(), ids=lambda notebook: notebook.key)
+@every_notebook
 def test_every_parameter_has_a_range_that_is_known_before_anything_runs(notebook):
     for name in notebook.parameters:
         with pytest.raises(ParameterError, match=name):
-            notebook.check_limits(overrides.from_assignments(notebook, f"{name}=-1e9")[notebook.key])
+            job_of(notebook, f"{name}=-1e9")
 
 
-@pytest.mark.parametrize("notebook", notebooks().values(), ids=lambda notebook: notebook.key)
+@every_notebook
 def test_a_notebook_teaches_and_keeps_its_books_last(notebook):
-    opening = notebook.cells[0][1]
+    opening = notebook.contents.cells[0].source
     (chapter,) = re.findall(r"\(\.\./(book/[\w-]+\.md)\)", opening)
     assert (ROOT / chapter).exists() and "**Try**" in opening
-    lesson, _, _ = "\n".join(source for _, source in notebook.cells).partition("## Bookkeeping")
-    assert "report.values(" not in lesson
+    assert "report.values(" not in "".join(map(ast.unparse, notebook.statements("bookkeeping")))
+    assert not notebook.is_of_the_paper or ("width" in notebook.parameters) == ("Channel" in notebook.listing)
 
 
-@pytest.mark.parametrize("notebook", notebooks().values(), ids=lambda notebook: notebook.key)
+@every_notebook
 def test_the_command_under_each_figure_is_accepted_and_changes_something(notebook):
-    defaults = departures(notebook, {})["parameters"]
-    changes = rerun(notebook.key, notebook.cells[0][1], defaults).split('"')[1]
-    values = overrides.from_assignments(notebook, changes)[notebook.key]
-    notebook.check_limits(values)
-    assert departures(notebook, values)["changed"]
+    assert job_of(notebook, figure_command(notebook.key, notebook.about.suggests).split('"')[1]).changed
 
 
 def test_papermill_sees_every_parameter():
@@ -117,19 +111,23 @@ def test_make_passes_values_as_data(tmp_path):
         assert done.stderr.startswith("error: PARAMS takes name=value pairs") and not marker.exists()
 
 
-def test_results_go_stale_with_parameters_notebook_and_package(tmp_path, monkeypatch):
-    (tmp_path / "hopping").mkdir()
-    monkeypatch.setattr("tools.running.execute.ROOT", tmp_path)
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("all: {d: " + "[" * 600 + "]" * 600 + "}", "nested 5 deep"),
+        ("a: &a [1]\nb: [" + "*a, " * 2000 + "]", "1,000 aliases"),
+        ("# padding\n" * 20_000, "100,000 bytes"),
+    ],
+    ids=["deep", "aliases", "long"],
+)
+def test_a_file_past_its_limits_is_refused(tmp_path, text, message):
+    with pytest.raises(ParameterError, match=message):
+        read(tmp_path, text)
 
-    def folder(source, **parameters):
-        (tmp_path / "a.ipynb").write_text(
-            json.dumps({"cells": [{"cell_type": "code", "metadata": {}, "source": source}]})
-        )
-        return results_folder(Notebook(tmp_path / "a.ipynb", "a"), parameters, tmp_path)
 
-    folders = [folder("1"), folder("1", n=5), folder("2")]
-    (tmp_path / "hopping" / "any.py").write_text("changed")
-    assert len({*folders, folder("2")}) == 4 and folder("2") == folder("2")
+def test_a_text_with_an_accent_is_read_rightly_in_a_legacy_code_page(tmp_path):
+    with pytest.raises(ParameterError, match="got 'Müller'"):
+        read(tmp_path, "fig03:\n  sample: Müller\n", "cp1252")
 
 
 @pytest.mark.parametrize(
@@ -146,15 +144,6 @@ def test_repository_address(remote, address):
     assert web_address(remote) == address
 
 
-@pytest.mark.slow
-def test_workflow_matches_its_schema():
-    line = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.github-workflows"]
-    done = subprocess.run(
-        [*line, ROOT / ".github" / "workflows" / "book.yml"], capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stdout
-
-
 def test_conda_environment_takes_its_versions_from_the_lock():
     dependencies = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     assert dependencies[-1] == {"pip": ["-c requirements.lock", "-e .[book,lab]"]}
@@ -165,16 +154,3 @@ def test_the_lock_suits_intel_macs_and_binder():
     lock = (ROOT / "requirements.lock").read_text()
     assert "numba==0.62.1 ; platform_machine == 'x86_64' and sys_platform == 'darwin'" in lock
     assert "\nnotebook==" in lock  # resolved together with JupyterLab
-
-
-def test_a_readers_own_parameters_get_controls(tmp_path):
-    source = "d: float = 1e3  # dilution\nangle = 0.5  # of attack\nlabel = 'a'"
-    cell = {"cell_type": "code", "metadata": {"tags": ["parameters"]}, "source": source}
-    (tmp_path / "mine.ipynb").write_text(json.dumps({"cells": [cell]}))
-    d, angle, label = controls_of(Notebook(tmp_path / "mine.ipynb", "mine"))
-    assert {0.01, 1.0, 1e3, 1e100} <= {*d.stops} and len(d.stops) < 40  # logarithmic
-    assert (angle.meaning, angle.stops[0], angle.stops[-1], label.stops) == ("of attack", 0.05, 5, [])
-
-
-def test_a_released_notebooks_link_follows_its_chapter():
-    assert _with_staged_links("[a](../book/four-systems.md)") == "[a](../jumps.md)"

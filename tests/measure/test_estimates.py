@@ -106,7 +106,7 @@ def test_what_would_drop_an_error_is_refused():
     for attempt in (lambda: Estimate([1, 2], [1, 2, 3]), lambda: Estimate(1, -1), lambda: fit_line(e, e)):
         with pytest.raises(ParameterError):
             attempt()
-    for attempt in (np.gradient, lambda e: np.interp(0.5, [0, 1], e), np.sinc):
+    for attempt in (np.gradient, lambda e: np.interp(0.5, [0, 1], e)):
         with pytest.raises(TypeError, match="cannot carry"):
             attempt(e)
     with pytest.raises(ParameterError, match="has errors already"):

@@ -1,26 +1,46 @@
-"""The explorer's shortened runs, with the parts of the package that load late."""
+"""The later notebooks as the explorer runs them: shortened, and at the ends of their sliders."""
 
-import queue
-
-import nbformat
 import pytest
 
-from tools.explorer.runner import Runner, ladder
-from tools.running.notebook import Notebook
+from tools.controls import controls_of, is_allowed
+from tools.explorer.runner import ladder
+from tools.running.catalogue import notebooks
+from tools.running.execute import run
+from tools.running.jobs import job_for
 
-pytestmark = pytest.mark.slow
+LATER = [key for key, notebook in notebooks().items() if not notebook.is_of_the_paper]
 
 
-def test_what_a_short_run_loads_keeps_its_own_replicas(tmp_path):
-    source = "import hopping\nprint(hopping.roughness.__kwdefaults__['replicas'])"
-    parameters = nbformat.v4.new_code_cell("drops: int = 10**6", metadata={"tags": ["parameters"]})
-    cells = [parameters, nbformat.v4.new_code_cell(source)]
-    nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "mine.ipynb")
-    shown, runner = queue.SimpleQueue(), Runner()
-    runner.want(ladder(Notebook(tmp_path / "mine.ipynb", "mine"), {"drops": 10**6}, shown.put))
-    try:
-        short, whole = shown.get(timeout=300), shown.get(timeout=300)
-    finally:
-        runner.close()
-    assert (short.is_whole, whole.is_whole, whole.error) == (False, True, "")
-    assert "".join(whole.texts) == "<pre>16</pre>"
+@pytest.mark.parametrize(("key", "length"), [("q19", "sweeps"), ("q17", "meetings"), ("q10", "per_particle")])
+def test_a_length_of_any_name_gets_a_short_first_run_if_its_limits_allow(key, length):
+    first, *_, last = ladder(notebooks()[key], {length: 10 * notebooks()[key].defaults[length]})
+    assert first.is_preview and first.effort < 1 and first.parameters[length] < last.parameters[length]
+    assert not last.is_preview and last.effort == 1
+
+
+def at_the_end(notebook, end):
+    """From the quick profile, with every length at its least. A slider that only spans a decade around its
+    value may make a run ten times as long, so those go only to their lower end."""
+    values = job_for(notebook, {}, "quick").parameters
+    for control in controls_of(notebook):
+        kind = notebook.parameters[control.name].kind
+        if control.stops and (end == 0 or kind.preview or set(control.stops) & {*kind.stops[-1:]}):
+            stop, old = control.stops[0 if kind.preview else end], values[control.name]
+            moved = (
+                list(dict.fromkeys([stop, *old[1:]] if end == 0 else [*old[:-1], stop]))
+                if isinstance(old, list)
+                else stop
+            )
+            if is_allowed(notebook, values | {control.name: moved}):
+                values[control.name] = moved
+    return values
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("end", [0, -1])
+@pytest.mark.parametrize("key", LATER)
+def test_both_ends_of_the_sliders(kernel, tmp_path, key, end):
+    notebook = notebooks()[key]
+    print(values := at_the_end(notebook, end))
+    outcome = run(job_for(notebook, {key: values}, formats=""), tmp_path, kernel()).outcome
+    assert outcome.figures or outcome.tables or outcome.notes

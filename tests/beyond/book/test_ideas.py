@@ -60,7 +60,7 @@ def test_the_film_is_the_packages_gas_and_pile(page, site, html):
           const film = new (await import("./live/figure-bricks.js")).Film(data);
           return Array.from({ length: steps }, () => {
             film.advance();
-            return { heights: [...film.heights], shares: film.shares, errors: film.errors };
+            return { heights: [...film.heights], shares: film.shares, logarithms: film.logarithms };
           });
         }""",
         [data, steps],
@@ -78,7 +78,7 @@ def test_the_film_is_the_packages_gas_and_pile(page, site, html):
         gas.advance(kept[step + 1] - kept[step])
         assert frame["heights"] == pile.heights.tolist()
         np.testing.assert_allclose(frame["shares"], gas.gamma, atol=0.02)  # the data have two decimals
-        np.testing.assert_allclose(frame["errors"], pile.heights, atol=0.5)
+        np.testing.assert_allclose(frame["logarithms"], pile.heights, atol=0.5)
 
 
 def test_the_first_page_plays_and_pauses(page, site):
@@ -103,7 +103,7 @@ def test_with_reduced_motion_it_waits_and_then_steps_at_once(page, site, html):
     figure.get_by_role("button", name="Next long hop").press("Enter")
     hop = next(hop for hop in data_of(html, "opening")["longHops"] if hop["step"] >= 1)
     expect(figure.get_by_role("status")).to_contain_text(
-        f"Collisions: {hop['step'] + 1}. The error has hopped by {hop['length']}"
+        f"Collisions: {hop['step'] + 1}. The perturbation has hopped by {hop['length']}"
     )
     canvas = figure.locator("canvas")
     canvas.scroll_into_view_if_needed()

@@ -14,7 +14,7 @@ def test_a_released_parameter_file_opens_whole():
 def test_released_values_for_all_are_still_within_every_notebooks_limits():
     found = overrides.from_file(ROOT / "tests" / "data" / "released" / "for_all.yml")
     for key, notebook in notebooks().items():
-        notebook.check_limits(found[key])
+        notebook.settled(found[key])
     assert (found["q18"]["disks"], found["fig02"]["d"], found["plain"]) == (60, 1e10, {"seed": 3})
 
 

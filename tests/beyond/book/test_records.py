@@ -1,33 +1,35 @@
 """The records of long runs."""
 
+import dataclasses
 import json
-import shutil
 
 import pytest
-from conftest import BUILD, ROOT, tools
+from conftest import ROOT
 
 import hopping
 from hopping.report import Report
+from tools import evidence
 from tools.folders import BuildError
-from tools.jobs import job_for, read_profile
 from tools.pages.audit import about_record
+from tools.pages.facts import Facts
 from tools.running import records
 from tools.running.catalogue import notebooks
+from tools.running.execute import Result
+from tools.running.jobs import job_for
 from tools.running.notebook import Notebook
+from tools.running.outcome import Outcome, Value, read_outcome
 
-RECORDED = [notebook for notebook in notebooks().values() if records.path_of(notebook)]
+RECORDED = [notebook for notebook in notebooks().values() if notebook.about.record]
 
 
 def job(key, profile="paper", **changes):
-    given = dict(read_profile(profile))
-    given[key] = given.get(key, {}) | changes
-    return job_for(notebooks()[key], given, profile)
+    return job_for(notebooks()[key], {key: changes}, profile)
 
 
 @pytest.mark.parametrize("notebook", RECORDED, ids=lambda notebook: notebook.key)
 def test_each_record_is_that_of_the_deep_profile_at_a_clean_commit(notebook):
     record = records.read(records.path_of(notebook))
-    assert record["parameters"] == job(notebook.key, "deep").departures["parameters"]
+    assert record["parameters"] == job(notebook.key, "deep").parameters
     assert record["parameters"]["seed"] != notebook.parameters["seed"].default
     assert record["measurement"] == records.measurement(notebook), f"run `{records.command(notebook.key)}`"
     assert len(record["versions"]["commit"]) == 40 and records.path_of(notebook).stat().st_size < 100_000
@@ -49,11 +51,29 @@ def row(side, rate, error=0.1):
 def test_only_shared_sizes_are_compared_and_a_disagreement_is_named():
     recorded = [row(32.0, 1.0), row(64.0, 2.0), row(128.0, 9.0)]
     sound = records.compare([row(16.0, 7.0), row(32.0, 1.1), row(64.0, 2.3)], recorded)
-    assert (sound["shared"], sound["disagreements"]) == (2, [])
+    assert (sound.shared, sound.disagreements) == (2, [])
     wrong = records.compare([row(32.0, 1.1), row(64.0, 3.0)], recorded)
-    assert wrong["disagreements"] == ["rate of ring at side = 64"]
-    record = {"test": wrong, "stale": "", "versions": {"commit": "a" * 40}, "command": "make"}
-    assert "disagrees with the record on one of 2" in about_record(record, "These were")[-1].astext()
+    assert wrong.disagreements == ["rate of ring at side = 64"]
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        ({"stale": "renamed"}, "is stale"),
+        ({"test": records.Comparison(2, 9, 3, ["rate at 64"])}, "rate at 64"),
+    ],
+)
+def test_a_stale_or_contradicted_record_is_listed_and_gives_no_value(tmp_path, fault, words):
+    def facts(record):
+        return Facts({"q17": Result(job("q17"), Outcome(tmp_path), record)}, [], [], "paper", None, {}, "")
+
+    sound = records.Tested("a" * 40, {}, {"beta": Value(1.5)}, "", records.Comparison(2, 1, 3, []))
+    assert facts(sound).lookup("record.q17.beta") == Value(1.5)
+    faulty = facts(dataclasses.replace(sound, **fault))
+    with pytest.raises(KeyError):
+        faulty.lookup("record.q17.beta")
+    (listed,) = evidence.of_results([faulty.result("q17")])
+    assert words in listed and words in about_record(faulty.result("q17"), "These were")[-1].astext()
 
 
 def test_what_is_written_is_read_back_and_keeps_its_provenance(tmp_path, monkeypatch):
@@ -64,7 +84,8 @@ def test_what_is_written_is_read_back_and_keeps_its_provenance(tmp_path, monkeyp
     report.data("ring", name=["a", "b"], rate=hopping.Estimate([1.5, 2.5], 0.25))
     report.values(worst=hopping.Estimate(1, 0.5))
     for commit in ("first", "second"):
-        records.write(notebooks()["q17"], tmp_path, {"seed": 2}, {"commit": commit})
+        monkeypatch.setattr(records.provenance, "versions", {"commit": commit}.copy)
+        records.write(notebooks()["q17"], read_outcome(tmp_path), {"seed": 2})
     assert records.read(path)["versions"] == {"commit": "first"}
     assert report.recorded() == {}
     monkeypatch.setenv("HOPPING_RECORD", str(path))
@@ -103,25 +124,16 @@ def test_a_record_of_the_first_release_opens_whole_and_is_called_stale():
 
 
 def test_renamed_series_or_another_measurement_make_a_record_stale(tmp_path):
-    notebook, rows = notebooks()["q17"], [row(32.0, 1.0)]
+    notebook, rows = notebooks()["q11"], [row(32.0, 1.0)]
     record = {"measurement": records.measurement(notebook)}
     assert records.why_stale(notebook, record, rows, [row(64.0, 2.0)]) == ""
     assert "no longer match" in records.why_stale(notebook, record, rows, [rows[0] | {"series": "loop"}])
 
     def after(old, new):
         assert old in notebook.path.read_text()
-        (tmp_path / "q17.ipynb").write_text(notebook.path.read_text().replace(old, new))
-        return records.why_stale(Notebook(tmp_path / "q17.ipynb", "q17"), record, rows, rows)
+        (tmp_path / "q11.ipynb").write_text(notebook.path.read_text().replace(old, new))
+        return records.why_stale(Notebook(tmp_path / "q11.ipynb", "q11"), record, rows, rows)
 
     assert "measurement has changed" in after("replicas=", "replicas=2 * ")
-    assert after('xlabel=\\"', 'xlabel=\\"the ') == ""
-
-
-@pytest.mark.slow
-def test_a_stale_record_is_listed_and_shown_but_the_book_is_built(project, html):
-    shutil.copytree(BUILD / "results", project / "_build" / "results")
-    path = project / "book" / "records" / "q17.json"
-    path.write_text(path.read_text().replace('"measurement": "', '"measurement": "0'))
-    done = tools(project, "book", "--profile=quick", HOPPING_STORE=str(BUILD / "runs"))
-    assert done.returncode == 0 and "the record of q17 is stale" in done.stderr
-    assert "That record is stale" in (project / "_build" / "html" / "one-law.html").read_text()
+    assert "measurement has changed" in after("excess = beta", "above.append(1); excess = beta")
+    assert after("xlabel=", "ylabel=") == ""  # in a cell tagged `drawing`

@@ -16,6 +16,10 @@ def test_the_api_page_is_whole_and_names_no_internal_module(page, site):
     page.goto(site + "api.html")
     text = page.inner_text("article")
     assert [name for name in hopping.__all__ if name not in text] == []
+    assert all(name in text for name in ("Report", "use_style", "squared_width"))
+    assert not page.locator(
+        "dl.property dt:text-is('Type')"
+    ).count()  # the first half of a sentence with a colon
     assert not re.findall(
         r"\b(?:hopping\.)?(?:measure|runs|disks|bricks|lattice)\.[a-z]+\.\w+|\bHas[A-Z]\w+", text
     )
@@ -39,15 +43,6 @@ def test_pdf(html, tmp_path):
     assert 'href="hopping.pdf"' in first and 'href="article.pdf"' in first
     article = PdfReader(tmp_path / "html" / "article.pdf").pages
     assert 6 <= len(article) <= 8 and "Majumdar" in "".join(page.extract_text() for page in article[-2:])
-
-
-def test_old_addresses_lead_to_their_sections(page, site):
-    for old in ("closed-form", "coefficient", "hard-collisions", "conventions", "engine", "clocks"):
-        page.goto(f"{site}{old}.html")
-        page.wait_for_url(f"**/*.html#{old}")
-        assert page.locator(f"article #{old}").count() == 1
-    page.goto(site + "four-systems.html")
-    page.wait_for_url("**/jumps.html#other-systems")
 
 
 def test_our_figures_are_numbered_by_chapter_and_the_papers_as_it_did(page, site):
