@@ -20,7 +20,7 @@ FURTHER_PACKAGES = "notebooks/requirements.txt"  # for a reader's own notebooks
 # Of pip's settings, only those that say how to reach the packages are followed.
 _WAYS_TO_PACKAGES = (
     *("index-url", "extra-index-url", "no-index", "find-links", "cache-dir"),
-    *("trusted-host", "proxy", "cert", "client-cert", "timeout", "retries"),
+    *("trusted-host", "proxy", "cert", "client-cert", "timeout", "default-timeout", "retries"),
 )
 
 
