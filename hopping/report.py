@@ -145,7 +145,7 @@ class Report:
             Any results that have ``cautions``.
         """
         for caution in dict.fromkeys(caution for run in runs for caution in run.cautions):
-            self.note(f"Caution: {caution.partition(';')[0]}.")
+            self.note(f"Warning: {caution.partition(';')[0]}.")
         if any(run.hops.n < 4 for run in runs if hasattr(run, "hops")):
             self.note("A ring of three has no hop longer than 1.")
         hand_over("counts", digests=list(map(_digest_of_counts, runs)))

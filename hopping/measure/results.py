@@ -80,9 +80,9 @@ class Result:
         if "digits" in self.parameters:
             digits = self.parameters["digits"]
             rows.append(("note", f"found in {digits} digits, and checked in part against {2 * digits}"))
-        rows += [("caution", caution) for caution in self.cautions]
+        rows += [("warning", caution) for caution in self.cautions]
         if not self.stationary:
-            rows.append(("caution", "not stationary: the warm-up was shorter than the default"))
+            rows.append(("warning", "not stationary: the warm-up was shorter than the default"))
         return Table(["quantity", "value"], rows, f"{self._title}: {settings}")
 
     def __repr__(self) -> str:

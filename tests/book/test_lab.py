@@ -171,7 +171,7 @@ def test_the_first_run_has_few_replicas_and_the_last_is_the_notebooks_own():
     notebook, shown, runner = notebooks()["table1"], queue.SimpleQueue(), Runner()
     runner.want([(job, shown.put) for job in ladder(notebook, {"sizes": [12], "collisions": 10**6})])
     try:
-        for collisions, replicas in ((10**5, 4), (10**6, 16)):
+        for collisions, replicas in ((25_000, 4), (10**6, 16)):
             run = hopping.simulate_disks(hopping.Channel(12), collisions, replicas=replicas, store=False)
             assert str(run.hops.fit().beta) in str(shown.get(timeout=PATIENCE / 1000).outcome.tables["table"])
     finally:

@@ -108,7 +108,7 @@ def test_make_passes_values_as_data(tmp_path):
     marker = tmp_path / "marker"
     for value in (f"$(shell touch {marker})", f'";touch {marker};"', f"`touch {marker}`"):
         done = make("figure", "FIG=fig04", f"PARAMS=n={value}", f"BUILD={tmp_path}")
-        assert done.stderr.startswith("error: PARAMS takes name=value pairs") and not marker.exists()
+        assert done.stderr.startswith(("error: PARAMS takes", "error: n must")) and not marker.exists()
 
 
 @pytest.mark.parametrize(

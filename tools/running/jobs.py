@@ -85,7 +85,7 @@ class Job:
         sources = [[(x.source, x.metadata.get("tags"), x.get("attachments")) for x in each] for each in cells]
         printed = [claim.paper for claim in read_paper().claims if self.notebook.is_of_the_paper]
         files = [Path(each) for each in (self.record_shown, self.style) if each]
-        settings = self.parameters, self.formats, self.style, self.effort, self.is_preview
+        settings = self.parameters, self.formats, self.style, float(self.effort), self.is_preview
         return f"{label}-{fingerprint(files, [code_of_all_jobs(), sources, printed, settings])}"
 
 

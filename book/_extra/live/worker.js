@@ -5,6 +5,7 @@ import * as replicas from "./replicas.js";
 import * as scenes from "./scenes.js";
 
 const loading = Machine.load();
+loading.catch(() => null); // the first task reports it
 
 self.onmessage = async ({ data: settings }) => {
   try {

@@ -35,7 +35,7 @@ def test_pdf(html, tmp_path):
     pages = PdfReader(add_pdf(tmp_path / "html", Edition("book"), "test")[0]).pages
     text = "".join(page.extract_text() for page in pages)
     assert (
-        all(words in text for words in ("Contents", "Table II", "Slips in the paper", "Kostov"))
+        all(words in text for words in ("Contents", "Table II", "Misprints and small", "Kostov"))
         and "\\frac" not in text
     )
     assert sum(len(page.get("/Annots", ())) for page in pages) > 150
