@@ -16,7 +16,7 @@ from tools.running.execute import JobError, run
 from tools.running.jobs import job_for
 
 pytestmark = pytest.mark.slow
-OPTIONS = ("FIG", "PARAMS", "SWEEP", "MORE", "STYLE")
+OPTIONS = ("FIG", "PARAMS", "SWEEP", "PROFILE")
 
 
 @pytest.fixture
@@ -40,7 +40,7 @@ def figure_commands(page):
 
 def as_typed(source, command):
     done = tools(
-        source, "figure", *(f"--{name.lower()}={x}" for name, x in zip(OPTIONS, command, strict=True))
+        source, "figure", *(f"--{name.lower()}={x}" for name, x in zip(OPTIONS, command, strict=True) if x)
     )
     assert done.returncode == 0, done.stderr
     return done.stdout

@@ -5,6 +5,7 @@ import json
 import re
 import shutil
 import zipfile
+from html import unescape
 
 import nbformat
 import pytest
@@ -99,7 +100,7 @@ def test_a_page_in_a_folder_with_pictures_of_every_kind(theirs):
 def test_a_readers_text_stays_text(theirs):
     page = (theirs / "extra" / "mine.html").read_text()
     assert all(text in page for text in ("run3e2", "20,240,501", "2.000002", "&lt;b&gt;", r'alttext="\beta"'))
-    assert "FIG=&#39;c#1&#39;" in (words := re.sub(r"<[^>]+>", "", page)) and "PARAMS=&#39;who=" in words
+    assert """FIG='c#1' PARAMS='who="$HOME-5%"'\n""" in unescape(re.sub(r"<[^>]+>", "", page))
     assert "\n'=1+1," in (theirs / "results" / "c#1" / "table.csv").read_text()
 
 

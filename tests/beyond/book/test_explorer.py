@@ -1,14 +1,19 @@
 """The later notebooks as the explorer runs them: shortened, and at the ends of their sliders."""
 
+import re
+
 import pytest
 
 from tools.controls import controls_of, is_allowed
 from tools.explorer.runner import ladder
 from tools.running.catalogue import notebooks
-from tools.running.execute import run
+from tools.running.execute import JobError, run
 from tools.running.jobs import job_for
 
-LATER = [key for key, notebook in notebooks().items() if not notebook.is_of_the_paper]
+LATER = [notebook for notebook in notebooks().values() if not notebook.is_of_the_paper]
+# At their upper ends, the slow simulators, a whole spectrum and a long animation take minutes.
+ENDS = [(each.key, 0) for each in LATER]
+ENDS += [(each.key, -1) for each in LATER if not each.about.apart and each.key not in ("q8", "q9")]
 
 
 @pytest.mark.parametrize(("key", "length"), [("q19", "sweeps"), ("q17", "meetings"), ("q10", "per_particle")])
@@ -37,10 +42,13 @@ def at_the_end(notebook, end):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("end", [0, -1])
-@pytest.mark.parametrize("key", LATER)
+@pytest.mark.parametrize(("key", "end"), ENDS)
 def test_both_ends_of_the_sliders(kernel, tmp_path, key, end):
     notebook = notebooks()[key]
     print(values := at_the_end(notebook, end))
-    outcome = run(job_for(notebook, {key: values}, formats=""), tmp_path, kernel()).outcome
-    assert outcome.figures or outcome.tables or outcome.notes
+    try:
+        outcome = run(job_for(notebook, {key: values}, formats=""), tmp_path, kernel()).outcome
+    except JobError as error:  # the shortest run may be too short for a fit, and must then say so
+        assert re.search("too short|too few|has not settled", error.cause)
+    else:
+        assert outcome.figures or outcome.tables
