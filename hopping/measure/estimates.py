@@ -23,6 +23,10 @@ _MOST_ONE_AT_A_TIME = 10**4  # entries; each may come to depend on all the other
 _MOST_SHOWN = 50  # entries of an array
 
 
+class ShortRunError(ValueError):
+    """The run has too few hops for the estimate that was asked for."""
+
+
 def read_only(numbers: ArrayLike) -> Any:
     """A copy that nobody can change."""
     array = np.array(numbers)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..parameters import ParameterError
 from . import shifts as noise
-from .estimates import Estimate, as_estimate, linear, shifted, shifts_of
+from .estimates import Estimate, ShortRunError, as_estimate, linear, shifted, shifts_of
 from .table import Table
 
 Model = Callable[..., Any]  # model(x, *parameters)
@@ -269,6 +269,9 @@ def fit_line(x: ArrayLike, y: Estimate | Iterable[Estimate]) -> Line:
 def fit_exponent(form: Form, measured: np.ndarray) -> tuple[float, float]:
     """The factor and exponent with which a form best fits positive numbers, by least squares in their log."""
     from scipy.optimize import least_squares  # slow to import
+
+    if not np.all(np.isfinite(measured) & (measured > 0)):
+        raise ShortRunError("the run is too short to fit: some length was seen by one replica at most")
 
     def log_factors(exponent: float) -> np.ndarray:
         return np.log(measured / form(exponent))

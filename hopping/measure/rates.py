@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..parameters import Number, ParameterError
-from .estimates import Estimate
+from .estimates import Estimate, ShortRunError
 from .fits import Misfit, curve_of, fit_exponent, misfit, slopes_of
 from .hops import CASES
 from .replicas import Replicas
@@ -19,10 +19,6 @@ _WINDINGS = np.arange(-2, 3)  # of the ring, as in the paper's fit
 _RATES_SHOWN = 7
 _MOST_UNCLASSIFIED = 0.5  # share of the transitions
 _FEWEST_POINTS = 3  # a law with two parameters passes through any two
-
-
-class ShortRunError(ValueError):
-    """The run has too few hops for the estimate that was asked for."""
 
 
 def unclassified(cases: np.ndarray) -> list[str]:

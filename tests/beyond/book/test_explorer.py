@@ -11,9 +11,9 @@ from tools.running.execute import JobError, run
 from tools.running.jobs import job_for
 
 LATER = [notebook for notebook in notebooks().values() if not notebook.is_of_the_paper]
-# At their upper ends, the slow simulators, a whole spectrum and a long animation take minutes.
+# At their upper ends, the slow simulators, a whole spectrum and the long series of pictures take minutes.
 ENDS = [(each.key, 0) for each in LATER]
-ENDS += [(each.key, -1) for each in LATER if not each.about.apart and each.key not in ("q8", "q9")]
+ENDS += [(each.key, -1) for each in LATER if not each.about.apart and each.key not in ("q3", "q8", "q9")]
 
 
 @pytest.mark.parametrize(("key", "length"), [("q19", "sweeps"), ("q17", "meetings"), ("q10", "per_particle")])
@@ -49,6 +49,6 @@ def test_both_ends_of_the_sliders(kernel, tmp_path, key, end):
     try:
         outcome = run(job_for(notebook, {key: values}, formats=""), tmp_path, kernel()).outcome
     except JobError as error:  # the shortest run may be too short for a fit, and must then say so
-        assert re.search("too short|too few|has not settled", error.cause)
+        assert re.search("too short|too few|run for longer", error.cause)
     else:
         assert outcome.figures or outcome.tables
