@@ -71,10 +71,8 @@ class Law:
     def __init__(self, runs: Sequence[SurfaceRun]) -> None:
         for run in runs:
             if not getattr(run, "chaotic", True):
-                cause = "it may be too short, or have fallen into a periodic pattern"
-                raise ParameterError(
-                    f"runs must be chaotic, and that of {run.parameters['n']} sites is not; {cause}"
-                )
+                size = run.parameters["n"]
+                raise ParameterError(f"the run of {size} sites shows no chaos; it is too short, or periodic")
         jumps = jumps_of(runs)
         sides = np.array([each.side for each in jumps])
         if len(set(sides)) < max(len(runs), _SIZES_NEEDED):
