@@ -44,13 +44,13 @@ def verify(args: argparse.Namespace) -> None:
                 f"FIG must name results of the paper; {notebook.key} has no published numbers"
             )
     theirs, started = published.entries()["made with"], time.monotonic()
+    versions = [(name, here, theirs.get(name, "–")) for name, here in provenance.versions().items()]
     results = afresh(notebooks)
     rows = [(each.key, *_answer(each.key, result)) for each, result in zip(notebooks, results, strict=True)]
     answers = [answer for _, answer, _ in rows]
     counts = ", ".join(f"{answers.count(answer)} {answer}" for answer in dict.fromkeys(answers))
 
     now = datetime.datetime.now(datetime.UTC)
-    versions = [(name, here, theirs.get(name, "–")) for name, here in provenance.versions().items()]
     parts = [
         "Certificate of `make verify`: hopping's reproduction of Taniguchi and Morriss, arXiv:nlin/0506060",
         f"Simulated afresh on {now:%Y-%m-%d at %H:%M} UTC, in {time.monotonic() - started:.0f} s, and "

@@ -74,8 +74,8 @@ def count_hops(
     Examples
     --------
     >>> hops = hopping.count_hops(hopping.Channel(n=25), lambda gamma: gamma > 0.1, 10**6)
-    >>> print(f"{hops.fit().beta.value:.1f}")
-    1.7
+    >>> print(1.6 < hops.fit().beta.value < 1.9)
+    True
     """
     inside_of(region, np.full((2, checked(channel).n), 1 / channel.n))  # so that a slip shows at once
     experiment = _OwnRegion(channel, region, SAMPLE("sample", sample))

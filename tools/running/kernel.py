@@ -29,6 +29,7 @@ _SELF_EXPLAINED = ("ParameterError", "ShortRunError", "ConnectionError")
 
 for _name in ("papermill", "traitlets"):  # the build has checked the parameters, and reports errors itself
     logging.getLogger(_name).disabled = True
+warnings.filterwarnings("ignore", "Proactor event loop")  # on Windows, of a thread that ZeroMQ then adds
 for _about_how_it_was_saved in (DuplicateCellId, MissingIDFieldWarning):
     warnings.simplefilter("ignore", _about_how_it_was_saved)
 
