@@ -78,12 +78,14 @@ class Runner:
 
     def _serve(self) -> None:
         self._worker.submit(self._start_kernel).result()
-        while (wishes := self._wishes.get()) is not None:
-            for job, show in wishes:
-                if self._wishes.empty():
-                    self._carry_out(job, show)
-        self._worker.submit(self._kernel.close).result()
-        self._worker.shutdown()
+        try:
+            while (wishes := self._wishes.get()) is not None:
+                for job, show in wishes:
+                    if self._wishes.empty():
+                        self._carry_out(job, show)
+        finally:
+            self._worker.submit(self._kernel.close).result()
+            self._worker.shutdown()
 
     def _run(self, job: Job, parent: Any) -> Result | BuildError:
         if not self._kernel.is_alive():
