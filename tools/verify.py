@@ -28,11 +28,10 @@ def afresh(notebooks: list[Notebook]) -> list[Result | JobError]:
 
 
 def _answer(key: str, result: Result | JobError) -> tuple[str, str]:
-    theirs = published.read(key)
-    if isinstance(result, JobError) or not theirs:
-        return published.DIFFERENT, f"it failed: {result.cause}" if isinstance(
-            result, JobError
-        ) else "it is new"
+    if isinstance(result, JobError):
+        return published.DIFFERENT, f"it failed: {result.cause}"
+    if not (theirs := published.read(key)):
+        return published.DIFFERENT, "it is new"
     return published.compare(published.numbers_of(result), theirs)
 
 
