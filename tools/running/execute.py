@@ -84,7 +84,8 @@ def _execute(job: Job, working: Path, kernel: "Kernel") -> str:
     outputs = [output for cell in executed.cells for output in cell.get("outputs", ())]
     if not outcome.figures:
         _adopt_pictures(outputs, working, notebook.title)
-    write_files(read_outcome(working), notebook.key, with_tex="pdf" in job.formats)
+        outcome = read_outcome(working)
+    write_files(outcome, notebook.key, with_tex="pdf" in job.formats)
     printed = "".join(output.text for output in outputs if output.get("name") == "stdout")
     _log(working, kind="end", seconds=time.monotonic() - started, printed=printed)
     return ""

@@ -63,7 +63,7 @@ class Job:
     def is_edited(self) -> bool:
         return catalogue.is_edited(self.notebook)
 
-    @property
+    @cached_property
     def record_shown(self) -> Path | None:
         """A record of another measurement is not handed to the notebook."""
         if self.writes_record or not (self.record and self.record.exists()):
