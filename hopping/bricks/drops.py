@@ -7,6 +7,7 @@ import numpy as np
 from ..machine.draws import new_counter, pick_sites, uniform
 from ..machine.jit import Record, Rows, at, inline, kernel, seldom, zeros
 from ..measure.hops import OTHER, PAIR, TWO_PAIRS, Tally, new_tally, tally
+from ..measure.listing import Move, note_move
 
 _BLOCK = 512  # drops whose sites are drawn at once; they stay in the first-level cache
 MAX_STEP = 128  # height differences are counted up to ±MAX_STEP; the end bins take the tails
@@ -170,10 +171,11 @@ def rain(state: State, supply: Supply, count: int, counted: bool) -> None:
 
 
 @kernel
-def watch_top(state: State, supply: Supply, is_top: np.ndarray) -> None:
-    """Mark the highest sites in is_top[step, site], with a random drop between one row and the next."""
-    counted = len(is_top) > 0  # a literal True would make numba compile `rain` a second time
-    for step in range(len(is_top)):
-        rain(state, supply, min(step, 1), counted)
-        for site in range(len(state.heights)):
-            is_top[step, site] = state.heights[site] == state.top[0].height
+def list_moves(state: State, supply: Supply, counts: Tally, moves: Rows[Move]) -> None:
+    """Make a random drop for each of `moves`, and write there how the top moved."""
+    top = state.top[0]
+    counted = len(moves) > 0  # a literal True would make numba compile `rain` a second time
+    for step in range(len(moves)):
+        old = top.kind, top.first, top.second
+        rain(state, supply, min(len(moves), 1), counted)
+        note_move(moves[step], old, (top.kind, top.first, top.second), counts)

@@ -5,8 +5,9 @@ from typing import Any, Self
 import numpy as np
 
 from ..docstrings import shared_arguments
-from ..measure.hops import OTHER
-from ..measure.listing import list_hops, pieces
+from ..machine.jit import zeros
+from ..measure.hops import OTHER, new_tally
+from ..measure.listing import Move, list_hops, pieces
 from ..measure.snapshot import snapshot
 from ..parameters import COUNT, SIZE, Number, ParameterError, generator
 from . import drops
@@ -51,12 +52,12 @@ class Heap:
     def advance(self, count: int) -> None:
         self._rain(count, counted=True)
 
-    def tops(self, count: int) -> np.ndarray:
-        """Make random drops. Returns is_top[step, site], whose first row is from before them."""
-        is_top = np.empty((count + 1, self.n), bool)
-        drops.watch_top(self.state, self._supply, is_top)
+    def moves(self, count: int) -> np.ndarray:
+        """Make random drops, and return the move of the top at each."""
+        moves = zeros(count, Move)
+        drops.list_moves(self.state, self._supply, new_tally(self.n), moves)
         self._rebase()
-        return is_top
+        return moves
 
     def grow(self, count: int) -> None:
         """The same drops as `advance`, but uncounted. The top's shape is unknown until the top next rises."""
@@ -155,7 +156,7 @@ class Pile:
         ndarray
             The same table as :meth:`Gas.hops` gives, without ``time``.
         """
-        return list_hops(self.n, ((self._heap.tops(steps), None) for steps in pieces(count, self.n)))
+        return list_hops(self.n, ((self._heap.moves(steps), None) for steps in pieces(count)))
 
     @snapshot
     def heights(self) -> np.ndarray:

@@ -1,13 +1,13 @@
 """One trajectory of the disks, with its leading Lyapunov vector."""
 
-from collections.abc import Iterator
 from typing import Any, Self, cast
 
 import numpy as np
 
 from ..docstrings import shared_arguments
 from ..machine.jit import zeros
-from ..measure.listing import list_hops, pieces
+from ..measure.hops import new_tally
+from ..measure.listing import count_moves, list_hops, pieces
 from ..measure.single import Single
 from ..measure.snapshot import fitting, given, refuse_overlap, snapshot
 from ..parameters import ParameterError, generator
@@ -124,7 +124,7 @@ class Gas(Single):
             ``u, w`` (Δp before), ``impact`` (the size of σ·Δp), ``left_flight, right_flight`` (the time since
             each disk's last collision), ``repeat`` (both last collided with each other), ``gain`` (the log of
             the factor by which the pair's amplitude grew), ``case`` (an index into ``CASES``), ``hop`` (0 if
-            unclassified) and ``time`` (since the start).
+            unclassified), ``origin`` (the disk that a hop starts from) and ``time`` (since the start).
         """
         return self._gas.advance(fitting(count, loop.Collision.dtype.itemsize), observe=True, logged=True)
 
@@ -151,7 +151,8 @@ class Gas(Single):
         count : int
             The number of collisions, from 0 to 10⁸.
         region : callable, optional
-            As for :func:`count_hops`. By default the disks whose γ exceeds the threshold.
+            As for :func:`count_hops`; a collision then takes time in proportion to n. By default the
+            disks whose γ exceeds the threshold.
 
         Returns
         -------
@@ -161,14 +162,18 @@ class Gas(Single):
             of the pair or triple), ``hop``, ``case``, and ``wait`` (the collisions since the last hop, or
             the call). The region also moves without a hop, so one target need not be the next origin.
         """
+        n = self.channel.n
+        if region is None:
+            logs = (self._gas.advance(steps, observe=True, logged=True) for steps in pieces(count))
+            return list_hops(n, ((log, log["time"]) for log in logs))
+        counts = new_tally(n)
 
-        def histories() -> Iterator[tuple[np.ndarray, np.ndarray]]:
-            for steps in pieces(count, self.channel.n):
-                log = zeros(steps, loop.Collision)
-                gamma = self._gas.window(steps, log)
-                yield gamma > self._threshold if region is None else inside_of(region, gamma), log["time"]
+        def stretch(steps: int) -> tuple[np.ndarray, np.ndarray]:
+            log = zeros(steps, loop.Collision)
+            inside = inside_of(region, self._gas.window(steps, log))
+            return count_moves(inside, counts), log["time"]
 
-        return list_hops(self.channel.n, histories())
+        return list_hops(n, map(stretch, pieces(count, n)))
 
     @snapshot
     def separations(self) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The gases of one replica, and the one door to the vector lanes.
+"""The gases of one replica, and the only code that imports the SIMD lanes.
 
 A long replica is made of eight gases that pool their counts. lanes/ steps those all at once, which is twice
 as fast as one after another, and gives the same trajectories.

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..machine.jit import Record, Rows, at, inline, kernel, prefetch, seldom
 from ..machine.queue import BEYOND_EPOCH, branch_of, leaf_of
-from ..measure.hops import Shape, Tally, tally
+from ..measure.hops import Shape, Tally, origin_of, tally
 from . import events, region, tangent
 
 
@@ -23,6 +23,7 @@ class Collision(Record):
     gain: float
     case: int
     hop: int
+    origin: int
     time: float
 
 
@@ -196,10 +197,10 @@ def advance(
     A step ends at the sampling moment: just after its collision, or just before the next one. Unless they are
     empty, `log` and `trail` get a row for each step, and `shares` every disk's γ at its end.
     """
-    disks, vector, clock = state.disks, state.vector, state.clock[0]
+    disks, vector, clock, watch = state.disks, state.vector, state.clock[0], state.region.watch[0]
     if not observe:
-        region.forget(state.region.watch[0])
-    elif state.region.watch[0].size == 0:
+        region.forget(watch)
+    elif watch.size == 0:
         region.review(vector, state.region, clock)
 
     for step in range(count):
@@ -232,6 +233,8 @@ def advance(
         if len(shares):
             tangent.fill_shares(vector, clock.now, shares[step * len(disks) :])
         if observe:
+            old_first = watch.first
             case, hop = sample(state, counts, impact)
             if len(log):
                 log[step].case, log[step].hop = case, hop
+                log[step].origin = origin_of(old_first, watch.first, case, hop, len(disks))

@@ -77,6 +77,6 @@ def count_hops(
     >>> print(1.6 < hops.fit().beta.value < 1.9)
     True
     """
-    inside_of(region, np.full((2, checked(channel).n), 1 / channel.n))  # so that a slip shows at once
+    inside_of(region, np.full((2, checked(channel).n), 1 / channel.n))  # so that a mistake shows at once
     experiment = _OwnRegion(channel, region, SAMPLE("sample", sample))
     return experiment.run(HopRun, collisions, seed, warmup, replicas, execution | {"store": False}).hops

@@ -108,6 +108,12 @@ def tally(old: Shape, new: Shape, counts: Tally) -> tuple[int, int]:
     return case, h
 
 
+@inline
+def origin_of(old_first: int, new_first: int, case: int, hop: int, n: int) -> int:
+    """The site that a hop starts from. Of two old pairs, the one that counts is that beside the new one."""
+    return (new_first - hop) % n if case == C2 else old_first
+
+
 @kernel
 def _classify(old: np.ndarray, new: np.ndarray, n: int) -> tuple[int, int]:
     return classify_shapes(shape_of(old, len(old), n), shape_of(new, len(new), n), n, 1)

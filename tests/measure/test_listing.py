@@ -37,6 +37,23 @@ def test_the_table_of_a_pile_ends_at_its_top():
     assert found["a"] > 50 and found["c1"] > 50
 
 
+@pytest.mark.parametrize("sample", ["after", "before"])
+def test_the_watched_region_gives_the_table_that_every_disks_share_does(sample):
+    gas = Gas(Channel(70, 1e3), sample=sample).advance(20_000)
+    scanned, watched = gas.copy().hops(50_000, lambda gamma: gamma > 0.2), gas.hops(50_000)
+    assert len(watched) > 500 and scanned.tolist() == watched.tolist()
+
+
+@pytest.mark.parametrize(("n", "noise"), [(3, 0), (4, 0), (5, 0), (12, 0), (12, 0.05)])
+def test_the_table_of_a_pile_is_that_of_its_highest_sites(n, noise):
+    pile, twin, expected = Pile(n, noise=noise), Pile(n, noise=noise), []
+    for step in range(1, 2001):
+        case, hop = hopping.classify(twin.top_sites, twin.advance(1).top_sites, n)
+        if hop:
+            expected.append((step, abs(hop), case))
+    assert [(row["step"], abs(row["hop"]), row["case"]) for row in pile.hops(2000)] == expected
+
+
 def test_the_papers_region_written_by_hand_gives_the_papers_rates():
     options = {"warmup": 20_000, "replicas": 4}
     own = hopping.count_hops(Channel(12), lambda gamma: gamma > 0.2, 200_000, **options)
