@@ -69,15 +69,17 @@ def book(args: argparse.Namespace) -> None:
     print(*evidence.verdicts(facts.card), sep="\n")
     os.utime(site)  # by which `make serve` knows the latest
     print(f"The {edition.name} is {'in' if rebuilt else 'up to date in'} {site}; `make serve` shows it.")
-    lapses = evidence.of_results(results) + evidence.of_the_text(facts.card, left_out_readings(site), strict)
+    problems = evidence.of_results(results) + evidence.of_the_text(
+        facts.card, left_out_readings(site), strict
+    )
     if keys := facts.unpublished if strict else facts.unexplained:
-        lapses.append(f"the numbers of {', '.join(keys)} are not the published ones; see `make verify`")
+        problems.append(f"the numbers of {', '.join(keys)} are not the published ones; see `make verify`")
     if kernels.problem:
-        lapses.append(f"the figures are stills, as the kernels could not be compiled: {kernels.problem}")
+        problems.append(f"the figures are stills, as the kernels could not be compiled: {kernels.problem}")
     sys.stdout.flush()
-    for lapse in lapses:
-        print(f"Note: {lapse}.", file=sys.stderr)
-    if strict and lapses:
+    for problem in problems:
+        print(f"Note: {problem}.", file=sys.stderr)
+    if strict and problems:
         raise BuildError("STRICT=1 allows none of the notes above")
 
 
@@ -101,8 +103,9 @@ def lab(args: argparse.Namespace) -> None:
     ours = [str(Path(sys.prefix) / "share" / "jupyter"), str(ROOT / "tools" / "explorer" / "jupyter")]
     os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [*ours, os.environ.get("JUPYTER_PATH")]))
     os.environ["HOPPING_BUILD"] = str(args.build.resolve())
-    # The whole project is served, so that a notebook's link to its chapter opens.
     options = [f"--ServerApp.root_dir={ROOT}", "--LabApp.default_url=/lab/tree/notebooks/explorer.ipynb"]
+    for edition in ("book", "paper"):  # so that a notebook's link to its chapter opens
+        options.append(f"--ServerApp.extra_static_paths={folders.site_folder(args.build.resolve(), edition)}")
     main([*options, *shlex.split(args.lab_options)])
 
 

@@ -4,6 +4,7 @@ import os
 import queue
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from urllib.parse import urlsplit
@@ -151,8 +152,8 @@ def test_it_follows_edits_and_outlives_a_reload_and_a_restart_and_saves_nothing(
     assert not [x for x in psutil.wait_procs(workers, timeout=10)[1] if x.status() != psutil.STATUS_ZOMBIE]
 
 
-def test_run_all_ends_on_the_figure_and_the_chapter_opens(lab):
-    page, *_ = lab
+def test_run_all_ends_on_the_figure_and_the_chapter_opens(lab, html):
+    page, build, _ = lab
     page.evaluate(
         "jupyterapp.commands.execute('docmanager:open', {path: 'notebooks/fig04_pile.ipynb'}).then(() => 0)"
     )
@@ -164,8 +165,16 @@ def test_run_all_ends_on_the_figure_and_the_chapter_opens(lab):
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => 0)")
     expect(notebook.locator(".jp-Cell").last.locator("img")).to_be_in_viewport(timeout=PATIENCE)
     page.evaluate("jupyterapp.shell.currentWidget.content.scrollToItem(0)")
-    notebook.get_by_role("link", name="A pile of bricks").click()
-    expect(page.locator(".lm-TabBar-tab.jp-mod-current")).to_contain_text("bricks.md")
+    link = notebook.get_by_role("link", name="A pile of bricks")
+    with page.expect_event("dialog") as refusal:
+        link.evaluate("link => setTimeout(() => link.click())")
+    assert "make paper" in refusal.value.message
+    refusal.value.dismiss()
+    shutil.copytree(html, build / "paper")
+    with page.expect_popup() as chapter:
+        link.click()
+    expect(chapter.value.locator("#fig04").get_by_role("button", name="Run it")).to_be_visible()
+    chapter.value.close()
     page.get_by_role("tab", name="explorer.ipynb").click()
 
 

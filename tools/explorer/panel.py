@@ -22,7 +22,7 @@ from ..running.jobs import Job, code_of_all_jobs, job_for
 from ..writing import assigned, figure_command, show
 from .inputs import Input
 from .pane import Pane
-from .runner import Runner, Wish, ladder
+from .runner import Request, Runner, ladder
 
 _SECONDS_BETWEEN_LOOKS = 1  # for a reader's edits
 _STYLE = """<style>
@@ -158,8 +158,8 @@ class Panel:
                 self._footer.value = f"In a terminal: <code>{escape(command)}</code>"
             shows: list[Callable[[Any], None]] = [self._yours.show, self._show_books]
             turns = zip_longest(yours, self._books_jobs)
-            wishes: list[Wish] = [pair for turn in turns for pair in zip(turn, shows, strict=True) if pair[0]]
-            self._runner.want(wishes)
+            requests: list[Request] = [x for turn in turns for x in zip(turn, shows, strict=True) if x[0]]
+            self._runner.want(requests)
 
     def _save(self) -> None:
         """What the command gives, at full length. A later move does not cancel it."""

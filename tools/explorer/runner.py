@@ -1,4 +1,4 @@
-"""Running jobs one after another in one kernel, a short run first. A new wish cancels the old."""
+"""Running jobs one after another in one kernel, a short run first. A new request cancels the old."""
 
 import queue
 import threading
@@ -17,7 +17,7 @@ from ..running.kernel import Kernel
 from ..running.notebook import Notebook
 from ..running.startup import Settings
 
-Wish = tuple[Job, Callable[[Result | BuildError], None]]  # a job, and what to do with its result
+Request = tuple[Job, Callable[[Result | BuildError], None]]  # a job, and what to do with its result
 
 _FIRST_EFFORT = 0.25  # each replica needs a warm-up, which on a large ring is most of the wait
 _SECONDS_BETWEEN_LOOKS, _SECONDS_TO_STOP = 0.02, 0.3
@@ -59,16 +59,16 @@ def ladder(notebook: Notebook, values: dict[str, Any]) -> list[Job]:
 
 class Runner:
     def __init__(self) -> None:
-        self._wishes: queue.SimpleQueue[list[Wish] | None] = queue.SimpleQueue()
+        self._requests: queue.SimpleQueue[list[Request] | None] = queue.SimpleQueue()
         self._worker = ThreadPoolExecutor(1)
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
 
-    def want(self, wishes: list[Wish]) -> None:
-        self._wishes.put(wishes)
+    def want(self, requests: list[Request]) -> None:
+        self._requests.put(requests)
 
     def close(self) -> None:
-        self._wishes.put(None)
+        self._requests.put(None)
         self._thread.join()
 
     def _start_kernel(self) -> None:
@@ -79,9 +79,9 @@ class Runner:
     def _serve(self) -> None:
         self._worker.submit(self._start_kernel).result()
         try:
-            while (wishes := self._wishes.get()) is not None:
-                for job, show in wishes:
-                    if self._wishes.empty():
+            while (requests := self._requests.get()) is not None:
+                for job, show in requests:
+                    if self._requests.empty():
                         self._carry_out(job, show)
         finally:
             self._worker.submit(self._kernel.close).result()
@@ -100,9 +100,9 @@ class Runner:
         parent = processes.scratch()
         running = self._worker.submit(self._run, job, parent)
         while wait([running], _SECONDS_BETWEEN_LOOKS).not_done:
-            if not self._wishes.empty():  # again and again, since a kernel ignores it between two cells
+            if not self._requests.empty():  # again and again, since a kernel ignores it between two cells
                 self._kernel.interrupt_kernel()
                 wait([running], _SECONDS_TO_STOP)
-        if self._wishes.empty():
+        if self._requests.empty():
             show(running.result())
         processes.discard(parent)

@@ -1,5 +1,5 @@
 // A JupyterLab extension that `make lab` brings along. It runs explorer.ipynb as soon as that is open,
-// and scrolls any notebook to its last output, or its first error, after Run All.
+// scrolls any notebook to its last output, or its first error, after Run All, and opens chapters as pages.
 // JupyterLab lets a browser keep this file for a year, so each change needs a new name.
 (() => {
   const started = new WeakSet();
@@ -47,6 +47,21 @@
     cells[place].node.scrollIntoView({ block: "end" });
   }
 
+  // `make lab` serves the built site among the static files. A chapter's source would show no results.
+  async function openChapter(app, event) {
+    const link = event.target.closest?.(".jp-RenderedMarkdown a");
+    const [, name] = link?.href.match(/\/book\/([^?#]+)\.md/) ?? [];
+    if (!name) return;
+    event.preventDefault();
+    event.stopPropagation();
+    const page = `${app.serviceManager.serverSettings.baseUrl}static/${name}.html`;
+    if ((await fetch(page, { method: "HEAD" })).ok) window.open(page);
+    else
+      window.alert(
+        "The chapters are not built yet. Run `make paper` for the paper's, or `make book` for all.",
+      );
+  }
+
   const plugin = {
     id: "hopping-explorer:start",
     autoStart: true,
@@ -56,6 +71,7 @@
         if (/^notebook:(restart-)?run-all(-cells)?$/.test(id) && !started.has(panel))
           showTheEnd(panel, result);
       });
+      document.addEventListener("click", (event) => openChapter(app, event), true);
       app.shell.currentChanged?.connect(() => start(app));
       app.restored.then(() => start(app)); // not awaited, since restoring waits for every activation
     },
