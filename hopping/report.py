@@ -35,10 +35,14 @@ _PIXELS_SHOWN = 560
 _LETTERS_IN_A_NOTE = 76  # of a line, across a figure
 
 
+def log_in(folder: Path, kind: str, **entry: Any) -> None:
+    with (folder / LOG).open("a", encoding="utf-8") as log:
+        print(json.dumps({"kind": kind, **entry}, default=str), file=log)
+
+
 def hand_over(kind: str, **entry: Any) -> None:
     if folder := os.environ.get("HOPPING_OUTPUT"):
-        with Path(folder, LOG).open("a", encoding="utf-8") as log:
-            print(json.dumps({"kind": kind, **entry}, default=str), file=log)
+        log_in(Path(folder), kind, **entry)
 
 
 def _write(name: str, content: bytes) -> None:
@@ -85,9 +89,7 @@ class Report:
             if name in namespace and (kind := declared(statement, namespace)):
                 namespace[name] = kind.read(name, namespace[name])
         self._namespace = namespace
-        self._kinds: dict[str, str] = dict.fromkeys(
-            ("data", "macros"), "file"
-        )  # of the results so far, by name
+        self._kinds = {"data": "file", "macros": "file"}  # of the results so far, by name
         self._notes: list[str] = []
         self._unmeasured: dict[str, list[str]] = {}  # by the reason
         self._main_result: list[object] = []

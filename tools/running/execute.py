@@ -3,7 +3,6 @@
 import base64
 import contextlib
 import copy
-import json
 import os
 import time
 from collections.abc import Iterator
@@ -14,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import nbformat
 
-from hopping.report import LOG
+from hopping.report import log_in
 
 from .. import folders
 from ..folders import BuildError
@@ -26,7 +25,7 @@ from .startup import Settings
 if TYPE_CHECKING:
     from .kernel import Kernel
 
-# A run's own doubts travel with its result, and the others cannot change one. Any other warning could mean a
+# A RunWarning travels with its result, and the others cannot change one. Any other warning could mean a
 # wrong number, and so fails a notebook of the book.
 _PASSED_ON = ("RunWarning", "StoreWarning", "VersionMismatchWarning")
 _NOTEBOOKS_AT_ONCE = 3  # the cores stay busy while one draws, and another waits for a run that it shares
@@ -47,18 +46,13 @@ class Result:
     record: records.Tested | None
 
 
-def _log(folder: Path, **entry: object) -> None:
-    with (folder / LOG).open("a", encoding="utf-8") as log:
-        print(json.dumps(entry), file=log)
-
-
 def _adopt_pictures(outputs: list[nbformat.NotebookNode], folder: Path, title: str) -> None:
     """The pictures that a notebook merely shows become figure, figure-2 and so on."""
     pictures = [output.data["image/png"] for output in outputs if "image/png" in output.get("data", {})]
     for number, picture in enumerate(pictures, start=1):
         name = "figure" if number == 1 else f"figure-{number}"
         (folder / f"{name}.png").write_bytes(base64.b64decode(picture))
-        _log(folder, kind="figure", name=name, alt=f"A figure of the notebook “{title}”.")
+        log_in(folder, "figure", name=name, alt=f"A figure of the notebook “{title}”.")
 
 
 def _execute(job: Job, working: Path, kernel: "Kernel") -> str:
@@ -87,7 +81,7 @@ def _execute(job: Job, working: Path, kernel: "Kernel") -> str:
         outcome = read_outcome(working)
     write_files(outcome, notebook.key, with_tex="pdf" in job.formats)
     printed = "".join(output.text for output in outputs if output.get("name") == "stdout")
-    _log(working, kind="end", seconds=time.monotonic() - started, printed=printed)
+    log_in(working, "end", seconds=time.monotonic() - started, printed=printed)
     return ""
 
 

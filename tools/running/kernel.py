@@ -1,7 +1,6 @@
 """A Jupyter kernel of this environment, with none of its user's settings, and papermill on it."""
 
 import contextlib
-import copy
 import dataclasses
 import json
 import logging
@@ -87,9 +86,9 @@ class Kernel(KernelManager):
     def run(
         self, notebook: NotebookNode, parameters: dict[str, Any], settings: Settings
     ) -> tuple[NotebookNode, str]:
-        """Returns the notebook with its outputs, and why it failed, if it did."""
+        """Returns the notebook with its outputs, and why it failed, if it did. Pass it a copy."""
         (self._private / SETTINGS).write_text(json.dumps(dataclasses.asdict(settings)), encoding="utf-8")
-        executed = papermill.iorw.load_notebook_node(copy.deepcopy(notebook))
+        executed = papermill.iorw.load_notebook_node(notebook)
         if parameters:
             executed = papermill.parameterize.parameterize_notebook(
                 executed, parameters, False, "Parameters", "python3", "python"

@@ -59,7 +59,7 @@ class Outcome:
 
     @property
     def cautions(self) -> list[str]:
-        """The runs' own doubts about their results."""
+        """The texts of the RunWarnings."""
         return [text for text, kind in self.warnings.items() if kind == "RunWarning"]
 
     def drawn_in(self, picture: str) -> list[Series]:
