@@ -4,9 +4,9 @@ The forward pass gives an orthonormal frame Q at each sample, and the R that lea
 covariant vectors are the columns of Q C, where C is upper triangular. The backward pass finds C: it starts
 from any guess far enough in the future, and carries that back by R⁻¹, which makes it forget the guess.
 
-A whole run would not fit in memory, so it is taken one film at a time. A scout runs ahead of the film on a
-copy of the trajectory. It keeps only the product of R over each leg of its way, and the backward pass comes
-through those legs to the end of the film.
+A whole run would not fit in memory, so it is taken one batch of samples, or *film*, at a time. A copy of the
+trajectory, the *scout*, runs ahead of the film. It keeps only the product of R over each stretch, or *leg*,
+of its way, and the backward pass comes through those legs to the end of the film.
 """
 
 import copy
