@@ -73,6 +73,10 @@ def test_previews(page, site, link, words):
 
 
 def test_search(page, site):
+    page.goto(site + "search.html?q=Pazo")
+    page.wait_for_selector("ul.search a[href^='bibliography.html']")
+    text = page.evaluate("async () => Search.htmlToText(await (await fetch('exponent.html')).text())")
+    assert "h^(−3/2)" in text and "h−3/2" not in text
     page.goto(site + "search.html?q=Narayana")
     page.wait_for_selector("ul.search a[href*='exponent.html']")
     assert "Narayana" in page.inner_text("#search-results")
