@@ -55,7 +55,7 @@ parts:
         title: The short article
       - file: scorecard
       - file: glossary
-      - file: notebooks # the build lists them here, in the catalogue's order
+      - file: list-of-notebooks # the build lists them here, in the catalogue's order
       - file: api
       - file: provenance
       - file: bibliography

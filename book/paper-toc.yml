@@ -21,6 +21,6 @@ parts:
     chapters:
       - file: scorecard
       - file: glossary
-      - file: notebooks
+      - file: list-of-notebooks
       - file: provenance
       - file: bibliography

@@ -75,7 +75,7 @@ claims:
      claim: "the theory's curve Ψ agrees with disks for h ≥ 3; largest relative difference"}
   - {where: Sec. V, ours: fig05.tail_gain_of_full_sum, paper: 0, test: above,
      claim: "the omitted windings cause part of Ψ's misfit at N/2; fall in that misfit when they are added",
-     verdict: differs, see: "theory.html#other-windings",
+     verdict: differs, see: "theory.html#overshoot",
      why: "Added, the omitted windings overshoot by more than the two terms fall short."}
   - {where: Table II, ours: table2.disks_25, paper: 13.5, test: digits, run: collisions,
      claim: "P(0)/P(1), disks, N = 25"}
@@ -169,16 +169,16 @@ claims:
 # What others report for the systems of our own parts.
 literature:
   # N: the largest exponent, the Kolmogorov–Sinai entropy over N, and the smallest positive exponent, for disks of
-  # diameter 1 at number density 1/2 and aspect √3/2. Read off the figures of Dinius (2014), so good to about 1%.
+  # diameter 1 at number density 1/2 and aspect √3/2. Read off Figs. 4.2 and 4.3 of Dinius (2014), so good to about 1%.
   disks: {16: [3.327, 3.500, 1.123], 36: [3.481, 3.522, 0.988], 64: [3.531, 3.532, 0.906], 256: [3.637, 3.528, 0.468], 2500: [3.726]}
   # N: a particle's mean free time, for spheres of diameter 1 at number density 1/2. From the tests of DynamO.
   spheres: {1372: [0.13031]}
   # On a ring of length 22. Edson and others (2019), as quoted by later work; we could not open their table.
   kuramoto-sivashinsky: {1: [0.043], 2: [0.003], 3: [0.002], 4: [-0.004], 5: [-0.008], 6: [-0.185], 7: [-0.253], 8: [-0.296]}
   # A vector's index: its width over N, Gram–Schmidt and covariant, for 100 disks at packing 0.7 in units of the
-  # diameter. Read off the figures of Dinius (2014), so good to about 3%.
+  # diameter. Read off Fig. 4.9 of Dinius (2014), so good to about 3%.
   widths: {1: [0.266, 0.259], 10: [0.480, 0.376], 100: [0.645, 0.552], 190: [0.580, 0.586]}
-  # The lowest steps of the spectrum of 780 disks of diameter 1 at number density 0.7, in a square. Dinius (2014).
+  # The lowest steps of the spectrum of 780 disks of diameter 1 at number density 0.7, in a square. Fig. 4.5 of Dinius (2014).
   steps: {transverse: [0.479], longitudinal: [0.626]}
   # Where the widths of a thin channel bend, as a share of N. Taniguchi and Morriss, nlin/0502032.
   bend: {index / N: [0.432]}
@@ -198,7 +198,7 @@ literature_columns:
   q18 bend: {bend: [bend, 0]}
   q20 steps: {exponent: [steps, 0]}
 
-slips:
+misprints:
   - 'Only nearest neighbours collide if $L_y < 2\sqrt{3}\,R$, not for every $L_y < 4R$. Disks $j$ and $j+2$
     can be as close as $2\sqrt{4R^2 - L_y^2/4}$, which is below $2R$ in a wider channel. The order is kept up to $4R$.'
   - 'Table I lists positive $\beta$ for the decaying law $\alpha|h|^\beta$. We write $\alpha|h|^{-\beta}$.'

@@ -29,6 +29,8 @@ HOPPING = [sys.executable, "-m", "hopping"]
 PUBLIC = [name for name in hopping.__all__ if hasattr(hopping, name)]
 EDITIONS = ["paper", "book"] if HAS_BEYOND else ["paper"]
 BUILD = ROOT / "_build" / "test"  # it is kept, so that only what is stale is rebuilt next time
+IMPORT_LIVE = """window.live = (file) =>
+  import(new URL(`${document.querySelector("meta[name=live-scripts]").content}/${file}`, location));"""
 collect_ignore = [] if HAS_BEYOND else ["beyond"]
 
 
@@ -179,6 +181,7 @@ def page(browser, site):
             problems.append(f"outside the site: {request.url}")
 
     context.on("request", check)
+    context.add_init_script(IMPORT_LIVE)
     page = context.new_page()
     page.on("pageerror", lambda error: problems.append(f"{page.url}: {error}"))
     page.on("response", lambda response: response.status >= 400 and problems.append(response.url))

@@ -71,8 +71,8 @@ def _print_answer(result: Result, changes: dict[str, Any]) -> None:
         print(f"\n{Table(['yours', 'the book', 'the paper', 'claim'], rows)}")
     elif outcome.values:
         print(f"\n{Table(['quantity', 'value'], list(outcome.values.items()))}")
-    for lapse in evidence.of_results([result]):
-        print(f"Note: {lapse}.")
+    for problem in evidence.of_results([result]):
+        print(f"Note: {problem}.")
 
 
 def _settings(args: argparse.Namespace) -> dict[str, Any]:

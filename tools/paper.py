@@ -43,7 +43,7 @@ class Paper:
     literature: dict[str, dict[str, list[str]]]
     literature_precision: dict[str, dict[str, str]]
     literature_columns: dict[str, dict[str, list[str]]]
-    slips: list[str]
+    misprints: list[str]
     conventions: list[str]
 
 

@@ -93,7 +93,7 @@ def test_a_page_in_a_folder_with_pictures_of_every_kind(theirs):
     for name, count in (("extra/mine.html", 1), ("notebooks/sketches.html", 3)):
         article = (theirs / name).read_text().partition("<article")[2].partition("</article>")[0]
         assert article.count("<img") == count
-        for address in re.findall(r'(?:src|href)="([^"#:]+)["#]', article):
+        for address in re.findall(r'(?:src|href)="([^"#:?]+)["#?]', article):
             assert ((theirs / name).parent / address.replace("%23", "#")).exists(), address
 
 

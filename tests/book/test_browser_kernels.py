@@ -16,8 +16,8 @@ from tools.running.catalogue import notebooks
 pytestmark = pytest.mark.slow
 
 FROM_ONE_STATE = """async ([kind, settings, arrays, count]) => {
-  const machine = await (await import("./live/machine.js")).Machine.load();
-  const system = new (await import("./live/systems.js"))[kind](machine, settings);
+  const machine = await (await live("machine.js")).Machine.load();
+  const system = new (await live("systems.js"))[kind](machine, settings);
   for (const [name, bytes] of Object.entries(arrays)) system.arrays[name].as(Uint8Array).set(bytes);
   system.advance(count, true);
   const own = kind === "Gas" ? { stretch: system.logNorm, time: system.time } : { heights: system.heights };
@@ -25,8 +25,8 @@ FROM_ONE_STATE = """async ([kind, settings, arrays, count]) => {
 }"""
 WORK = """async (run) => {
   let latest;
-  await (await import("./live/pool.js")).work([run], { show: ([result]) => (latest = result) });
-  const { fit, jackknife, ratesOf } = await import("./live/statistics.js");
+  await (await live("pool.js")).work([run], { show: ([result]) => (latest = result) });
+  const { fit, jackknife, ratesOf } = await live("statistics.js");
   const { replicas } = latest;
   if (!replicas[0].hops) return { replicas };
   return { rates: jackknife(replicas, ratesOf), fit: fit(replicas) };
@@ -100,14 +100,14 @@ def test_the_same_counts_give_the_same_fit(evaluate):
     run = hopping.simulate_disks(Channel(40), 10**5)
     hops = run.hops
     replicas = [{name: run._arrays[name][k].tolist() for name in ("hops", "cases")} for k in range(16)]
-    script = "async (replicas) => (await import('./live/statistics.js')).fit(replicas)"
+    script = "async (replicas) => (await live('statistics.js')).fit(replicas)"
     theirs, ours = estimates(evaluate(script, replicas)), Estimate.stack([hops.fit().alpha, hops.fit().beta])
     np.testing.assert_allclose([theirs.value, theirs.error], [ours.value, ours.error], rtol=1e-3)
 
 
 @pytest.mark.parametrize(("n", "delta_k"), [(10, 0.1), (51, 2), (150, 100)])
 def test_the_theory_is_the_packages(evaluate, n, delta_k):
-    script = "async ([n, deltaK]) => (await import('./live/statistics.js')).psi(n, 0.3, 5, deltaK)"
+    script = "async ([n, deltaK]) => (await live('statistics.js')).psi(n, 0.3, 5, deltaK)"
     np.testing.assert_allclose(
         evaluate(script, [n, delta_k])[2:], hopping.psi(n, 0.3, 5, delta_k)[2:], rtol=1e-8
     )
@@ -119,7 +119,7 @@ def test_the_same_counts_give_the_same_ratio_of_two_runs(evaluate):
         [{x: run._arrays[x][k].tolist() for x in ("hops", "cases")} for k in range(16)] for run in runs
     ]
     script = """async (replicas) => {
-      const { paired, ratesOf } = await import("./live/statistics.js");
+      const { paired, ratesOf } = await live("statistics.js");
       return paired(...replicas, (first, second) => [ratesOf(first)[3] / ratesOf(second)[3]]);
     }"""
     (theirs,), ours = estimates(evaluate(script, replicas)), runs[0].hops.rates()[3] / runs[1].hops.rates()[3]
@@ -130,11 +130,11 @@ def test_an_error_is_rounded_and_a_logarithm_is_taken_as_in_the_package(evaluate
     rng = np.random.default_rng(1)
     pairs = (10 ** rng.uniform([-1, -4], [2.5, 0], (200, 2))).tolist()
     script = """async (pairs) => {
-      const { written } = await import("./live/statistics.js");
+      const { written } = await live("statistics.js");
       return pairs.map(([value, error]) => written({ value, error }).replaceAll("\\u00a0", " "));
     }"""
     assert evaluate(script, pairs) == [with_error(*pair) for pair in pairs]
-    script = "async (all) => all.map((await import('./live/random.js')).logarithm)"
+    script = "async (all) => all.map((await live('random.js')).logarithm)"
     assert (
         evaluate(script, (shares := rng.random(200) ** 9).tolist())
         == distributions.logarithm(shares).tolist()
@@ -153,8 +153,8 @@ def test_from_one_state_figure_11_finds_its_notebooks_window(evaluate, seed):
     gas = Trajectory(names["channel"], np.random.default_rng(seed).spawn(8)[0])
     gas.advance(hopping.default_warmup(names["n"]))
     script = """async ([settings, arrays]) => {
-      const machine = await (await import("./live/machine.js")).Machine.load();
-      const [{ Gas }, { gradualHop }] = [await import("./live/systems.js"), await import("./live/scenes.js")];
+      const machine = await (await live("machine.js")).Machine.load();
+      const [{ Gas }, { gradualHop }] = [await live("systems.js"), await live("scenes.js")];
       let found = machine.briefly(() => {
         const gas = new Gas(machine, settings);
         for (const [name, bytes] of Object.entries(arrays)) gas.arrays[name].as(Uint8Array).set(bytes);

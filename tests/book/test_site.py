@@ -10,7 +10,9 @@ import pytest
 from conftest import BUILD, EDITIONS, ROOT, make
 from playwright.sync_api import expect
 
+from tools import folders
 from tools.editions import Edition
+from tools.paper import read_paper
 from tools.running.catalogue import of_the_paper
 
 pytestmark = pytest.mark.slow
@@ -108,7 +110,7 @@ def test_every_page(page, site, html, edition):
 @pytest.mark.parametrize("edition", EDITIONS)
 def test_every_notebook_offers_its_data_and_every_figure_its_own(html, edition):
     for key, notebook in Edition(edition).notebooks.items():
-        assert f'results/{key}/data.csv"' in (html / "notebooks" / f"{notebook.name}.html").read_text()
+        assert f"results/{key}/data.csv?" in (html / "notebooks" / f"{notebook.name}.html").read_text()
         assert (html / "results" / key / "data.csv").read_text().count("\n") > 1
     for picture in html.glob("results/*/*-dark.svg"):
         frame = pandas.read_csv(picture.with_name(picture.name.replace("-dark.svg", ".csv")))
@@ -123,6 +125,23 @@ def test_the_short_site_has_the_papers_results_alone(html):
     assert sorted(path.name for path in (html / "results").iterdir()) == sorted(of_the_paper())
     first = (html / "index.html").read_text()
     assert "Beyond the paper" not in first and "commit" not in first
+
+
+@pytest.mark.parametrize("edition", EDITIONS)
+def test_each_result_and_script_has_the_builds_version_and_no_page_has_a_folders_name(html):
+    (scripts,) = html.glob("live-*")
+    version = scripts.name.removeprefix("live-")
+    assert version == folders.stamp_of(html)
+    for path in html.rglob("*.html"):
+        assert not path.with_suffix("").exists()  # a host may drop the ending
+        for address in re.findall(r'(?:src|href)="[./]*(results/[^"]*)', path.read_text()):
+            assert address.endswith(f"?v={version}"), path
+
+
+def test_read_why_lands_on_the_reason(page, site):
+    for claim in (claim for claim in read_paper().claims if claim.see):
+        page.goto(site + claim.see)
+        assert page.locator(":target").evaluate("target => target.tagName") == "P", claim.see
 
 
 def test_the_short_site_prints(html, tmp_path):
@@ -145,6 +164,14 @@ def test_a_search_for_a_result_leads_to_it(page, site, query, place):
     page.goto(f"{site}search.html?q={query}")
     page.click("#named-result a")
     assert page.url == site + place
+
+
+@pytest.mark.parametrize("name", ["Table I", "Table II"])
+def test_a_search_lists_the_table_that_it_names_first_and_marks_no_single_letters(page, site, name):
+    page.goto(f"{site}search.html?q={name}")
+    expect(page.locator("ul.search a").first).to_contain_text(re.compile(rf"{name}\b"))
+    page.wait_for_selector("ul.search .highlighted")
+    assert {word.lower() for word in page.locator(".highlighted").all_inner_texts()} == {"table"}
 
 
 def test_the_papers_numbers_and_the_verdicts_need_no_click(page, site):

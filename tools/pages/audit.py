@@ -100,9 +100,7 @@ def links(facts: Facts, source: Path, root: str, key: str, part: str | None = No
     for label, file in (files | {"notebook file": f"{name}.ipynb"}).items():
         if (source / "_extra" / "results" / key / file).exists():
             saved_as = escape(file if file.startswith(name) else f"{name}-{file}")
-            found.append(
-                f'<a download="{saved_as}" href="{root}results/{quote(key)}/{quote(file)}">{label}</a>'
-            )
+            found.append(f'<a download="{saved_as}" href="{root}{facts.address(key, file)}">{label}</a>')
     if part:
         found.append(f'<a href="{root}notebooks/{quote(name)}.html">notebook page</a>')
     if facts.repository:

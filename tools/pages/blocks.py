@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
-from pathlib import Path
 
 from docutils import nodes
 from PIL import Image
@@ -49,20 +48,23 @@ def with_maths(text: str) -> nodes.Node:
     return nodes.inline("", "", *(nodes.math(x, x) if k % 2 else nodes.Text(x) for k, x in enumerate(parts)))
 
 
-def picture(folder: Path, address: str, part: str, alt: str) -> str:
+def picture(facts: Facts, root: str, key: str, part: str, alt: str) -> str:
     """The image for each theme. A lazy image that is hidden is never fetched; its size reserves its place."""
-    with Image.open(folder / ("animation.gif" if part == "animation" else f"{part}.png")) as image:
-        attributes = f'loading="lazy" width="{image.width}" height="{image.height}" alt="{escape(alt)}"'
+    folder = facts.results[key].outcome.folder
+    raster = "animation.gif" if part == "animation" else f"{part}.png"
+    with Image.open(folder / raster) as pixels:
+        attributes = f'loading="lazy" width="{pixels.width}" height="{pixels.height}" alt="{escape(alt)}"'
+
+    def image(file: str, classes: str = "") -> str:
+        return f'<img class="{classes}" src="{root}{facts.address(key, file)}" {attributes}>'
+
     if part == "animation":  # it shows only while the box is ticked, which needs no script
         switch = '<label><input type="checkbox" role="switch"> Play the animation</label>'
-        return f'<div class="film"><img src="{address}/animation.gif" {attributes}>{switch}</div>'
+        return f'<div class="film">{image(raster)}{switch}</div>'
     if not (folder / f"{part}.svg").exists():  # a picture that its notebook merely showed
-        return f'<div><img src="{address}/{part}.png" {attributes}></div>'
-    images = (
-        f'<img class="only-{theme}" src="{address}/{part}{ending}.svg" {attributes}>'
-        for theme, ending in (("light", ""), ("dark", "-dark"))
-    )
-    return f"<div>{''.join(images)}</div>"  # without the div, the theme hides the caption too
+        return f"<div>{image(raster)}</div>"
+    light, dark = image(f"{part}.svg", "only-light"), image(f"{part}-dark.svg", "only-dark")
+    return f"<div>{light}{dark}</div>"  # without the div, the theme hides the caption too
 
 
 def reason(score: Score, root: str) -> list[nodes.Node]:

@@ -43,15 +43,20 @@ def _configure(app: Sphinx, config: Config) -> None:
     options["repository_url"] = facts.repository["url"] if facts.repository else ""
 
 
-def _add_citation(app: Sphinx, page: str, _: str, context: dict[str, Any], __: object) -> None:
+def _citation() -> list[tuple[str, str]]:
     """The tags by which a search engine or a reference manager knows the first page."""
-    if page != app.config.root_doc:
-        return
     entry = yaml.safe_load((ROOT / "CITATION.cff").read_bytes())
     tags = [("description", entry["abstract"].strip()), ("citation_title", entry["title"])]
     tags += [("citation_author", author["name"]) for author in entry["authors"]]
-    tags.append(("citation_publication_date", str(entry["date-released"]).replace("-", "/")))
-    context["metatags"] += "".join(f'\n<meta name="{name}" content="{escape(text)}">' for name, text in tags)
+    return [*tags, ("citation_publication_date", str(entry["date-released"]).replace("-", "/"))]
+
+
+def _add_tags(app: Sphinx, page: str, _: str, context: dict[str, Any], __: object) -> None:
+    tags = [("live-scripts", read_facts(app.srcdir).scripts)]
+    if page == app.config.root_doc:
+        tags += _citation()
+    lines = [f'<meta name="{name}" content="{escape(text)}">' for name, text in tags]
+    context["metatags"] = "\n".join([context.get("metatags", ""), *lines])
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
@@ -64,5 +69,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     maths.setup(app)
     numbering.setup(app)
     app.connect("config-inited", _configure)
-    app.connect("html-page-context", _add_citation)
+    app.connect("html-page-context", _add_tags)
     return {"parallel_read_safe": True}

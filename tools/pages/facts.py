@@ -4,6 +4,7 @@ import pickle
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from urllib.parse import quote
 
 from ..running.execute import Result
 from ..running.outcome import Value
@@ -24,6 +25,16 @@ class Facts:
     versions: dict[str, str]
     not_live: str  # why the kernels could not be compiled for the browser
     places: dict[str, str] = field(default_factory=dict)  # the address at which each notebook is shown
+    version: str = ""  # of the site. It is in each address, so that a browser never mixes two builds
+
+    @property
+    def scripts(self) -> str:
+        """The folder of the live figures' code."""
+        return f"live-{self.version}"
+
+    def address(self, key: str, file: str) -> str:
+        """Of one of a notebook's files, from the top of the site."""
+        return f"results/{quote(key)}/{quote(file)}?v={self.version}"
 
     @property
     def unexplained(self) -> list[str]:

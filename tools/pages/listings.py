@@ -18,7 +18,7 @@ from .results import result_table
 _EXAMPLE = "fig02"
 _OF_CLAIMS = (*KINDS, "claims", "differences")
 _OF_THE_BUILD = ("versions", "runs", "records", "source", "example")
-LISTINGS = (*_OF_CLAIMS, *_OF_THE_BUILD, "slips", "conventions", "counts", "gallery", "check")
+LISTINGS = (*_OF_CLAIMS, *_OF_THE_BUILD, "misprints", "conventions", "counts", "gallery", "check")
 THUMBNAIL = "thumbnail.png"
 
 
@@ -93,7 +93,7 @@ class Listing(Directive):
             if not result.job.notebook.is_of_the_paper:
                 continue
             title, place = escape(result.job.notebook.title), self.root + self.facts.places[key]
-            address, alt = f"{self.root}results/{key}/{THUMBNAIL}", f"A small picture of {title}"
+            address, alt = self.root + self.facts.address(key, THUMBNAIL), f"A small picture of {title}"
             picture = f'<img src="{address}" width="300" height="220" loading="lazy" alt="{alt}">'
             counts = Counter(score.verdict for score in self.facts.claims_of(key))
             verdicts = [
@@ -112,11 +112,10 @@ class Listing(Directive):
         lengths = {name: int(text) for name, text in read_paper().run_lengths.items()}
         about = {"parameters": {key: job.parameters for key, job in jobs.items()}, "lengths": lengths}
         button = (
-            f'<div id="check" data-about="{escape(json.dumps(about))}">'
+            f'<div id="check" data-script="check.js" data-about="{escape(json.dumps(about))}">'
             '<button type="button" disabled>Rerun both tables</button> '
             '<label>with the seed <input name="seed" inputmode="numeric" size="10" placeholder="any"></label>'
-            '<p role="status">This needs JavaScript, and a server such as <code>make serve</code>.</p></div>'
-            f'<script type="module" src="{self.root}live/check.js"></script>'
+            '<p role="status">This needs JavaScript.</p></div>'
         )
         found = [note(f"The tables cannot be rerun here: {why}.") if why else html(button)]
         for key, job in jobs.items():
@@ -130,7 +129,7 @@ class Listing(Directive):
 
     def run(self) -> list[nodes.Node]:
         (which,) = self.arguments
-        if which in ("slips", "conventions"):
+        if which in ("misprints", "conventions"):
             return self._sentences(which)
         found = self._claims(which) if which in _OF_CLAIMS else getattr(self, f"_{which}")()
         return found if isinstance(found, list) else [found]

@@ -4,7 +4,6 @@ import json
 import re
 from html import escape
 from typing import Any
-from urllib.parse import quote
 
 from docutils import nodes
 from docutils.parsers.rst import directives
@@ -88,7 +87,8 @@ class ResultBlock(Directive):
         else:
             return ""
         about |= {"hint": self.options.get("try", ""), "plays": "plays" in self.options}
-        return f'<div class="moving {kind}" data-about="{escape(json.dumps(about))}"></div>'
+        attributes = f'data-script="panel.js" data-about="{escape(json.dumps(about))}"'
+        return f'<div class="moving {kind}" {attributes}></div>'
 
     def _box(self, key: str, is_table: bool, caption: nodes.Element) -> nodes.Element:
         box = nodes.container(classes=["result"])
@@ -109,7 +109,7 @@ class ResultBlock(Directive):
         alts = {part: outcome.figures[part]}
         if outcome.animation and part == "figure":
             alts["animation"] = outcome.animation
-        shown = "".join(picture(outcome.folder, f"{self.root}results/{quote(key)}", *x) for x in alts.items())
+        shown = "".join(picture(self.facts, self.root, key, *each) for each in alts.items())
         return [html(f"<figure>{shown}{controls}<figcaption>"), caption, html("</figcaption></figure>")]
 
     def run(self) -> list[nodes.Node]:

@@ -1,5 +1,6 @@
 """Making the site from the prose and the executed notebooks, with jupyter-book."""
 
+import dataclasses
 import json
 import os
 import subprocess
@@ -21,16 +22,8 @@ _JUPYTER_BOOK = "import gc, tools; gc.set_threshold(10**6); from jupyter_book.cl
 
 
 def _run_jupyter_book(source: Path) -> None:
-    line = [
-        sys.executable,
-        "-c",
-        _JUPYTER_BOOK,
-        "build",
-        str(source),
-        "--warningiserror",
-        "--keep-going",
-        "-q",
-    ]
+    line = [sys.executable, "-c", _JUPYTER_BOOK, "build", str(source)]
+    line += ["--warningiserror", "--keep-going", "-q"]
     line += [f"--path-output={source.parent}", f"--config={ROOT / '_config.yml'}", f"--toc={source}/_toc.yml"]
     environment = os.environ | {"NO_COLOR": "1"}
     done = subprocess.run(line, cwd=ROOT, env=environment, capture_output=True, encoding="utf-8", check=False)
@@ -54,7 +47,7 @@ def build_site(site: Path, edition: Edition, facts: Facts, kernels: Kernels) -> 
 
     working = processes.scratch().resolve()
     source, fresh = working / "source", working / "_build" / "html"
-    stage(source, edition, facts, kernels)
+    stage(source, edition, dataclasses.replace(facts, version=stamp), kernels)
     (source / LEFT_OUT).touch()
     _run_jupyter_book(source)
     (source / LEFT_OUT).replace(fresh / LEFT_OUT)  # for a build that finds the site up to date

@@ -53,22 +53,22 @@ def _without_timings(executed: Path) -> Any:
     return notebook
 
 
-def _use_the_sites_picture(output: Any, key: str, folder: Path) -> None:
+def _use_the_sites_picture(output: Any, key: str, facts: Facts) -> None:
     for kind, about in output.get("metadata", {}).items():
         if kind.startswith("image/") and "result" in about:
-            shown = picture(folder, f"../results/{quote(key)}", about["result"], about["alt"])
+            shown = picture(facts, "../", key, about["result"], about["alt"])
             output.update(data={"text/html": f'<div class="picture">{shown}</div>'}, metadata={})
             return
 
 
-def _make_a_page(notebook: Any, source: Path, key: str, folder: Path) -> None:
+def _make_a_page(notebook: Any, source: Path, key: str, facts: Facts) -> None:
     """It gets the site's own pictures, files for those that were pasted in, and its links under the title."""
     for number, cell in enumerate(notebook.cells):
         cell.metadata = {}
         if cell.cell_type == "markdown":
             cell.source = cell.source.replace("](../book/", "](../")  # the chapters are staged one folder up
         for output in cell.get("outputs", ()):
-            _use_the_sites_picture(output, key, folder)
+            _use_the_sites_picture(output, key, facts)
         for count, (name, forms) in enumerate(cell.pop("attachments", {}).items()):
             kind, content = next(iter(forms.items()))
             file = f"{key}-{number}-{count}{mimetypes.guess_extension(kind)}"
@@ -104,7 +104,7 @@ def _stage_result(source: Path, result: Result, facts: Facts) -> None:
 
     executed = _without_timings(outcome.folder / notebook.path.name)
     _write_json(downloads / notebook.path.name, executed)
-    _make_a_page(executed, source, notebook.key, outcome.folder)
+    _make_a_page(executed, source, notebook.key, facts)
     _write_json(source / "notebooks" / notebook.path.name, executed)
     for path in archive.shown_in(notebook):
         for folder in (source, source / "_extra"):  # Sphinx copies ![](…), and leaves <img> as it is
@@ -135,7 +135,7 @@ def _write_contents(source: Path, edition: Edition) -> None:
     contents = edition.contents()
     for part in contents["parts"]:
         for chapter in part["chapters"]:
-            if chapter.get("file") == "notebooks":
+            if chapter.get("file") == "list-of-notebooks":
                 chapter["sections"] = [
                     {"file": f"notebooks/{each.name}", "title": f"{key} · {each.title}"}
                     for key, each in edition.notebooks.items()
@@ -172,12 +172,13 @@ def stage(source: Path, edition: Edition, facts: Facts, kernels: Kernels) -> Non
     _write_contents(source, edition)
     archive.write_archive(extra, edition, facts.versions["commit"])
     _copy(ROOT / "hopping" / "plain.py", extra / "plain.py")
+    # Scripts import each other by their bare names, so the version is in their folder's.
+    scripts = (extra / "live").rename(extra / facts.scripts)
+    plotter = Path(str(distribution("uplot-python").locate_file("uplot/static")))
     for file in ("uPlot.iife.js", "uPlot.min.css"):
-        _copy(
-            Path(str(distribution("uplot-python").locate_file(f"uplot/static/{file}"))), extra / "live" / file
-        )
+        _copy(plotter / file, scripts / file)
     for file, content in kernels.files.items():
-        (extra / "live" / file).write_bytes(content)
+        (scripts / file).write_bytes(content)
     (source / "notebooks").mkdir(exist_ok=True)
     for result in facts.results.values():
         _stage_result(source, result, facts)

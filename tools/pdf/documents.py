@@ -14,7 +14,7 @@ from ..running import processes
 from .translate import Page, only, quoted
 
 NAME, ARTICLE = "hopping.pdf", "article.pdf"
-_NOT_IN_THE_BOOK = ("live", "check", "notebooks", "article")
+_NOT_IN_THE_BOOK = ("live", "check", "list-of-notebooks", "article")
 _LINKS = {
     "book": f'<a href="{ARTICLE}">the short article</a> or <a href="{NAME}">the whole book</a>',
     "paper": f'<a href="{NAME}">these pages</a>',

@@ -7,6 +7,7 @@ import json
 import posixpath
 import re
 from pathlib import Path
+from urllib.parse import unquote
 
 from bs4 import BeautifulSoup, NavigableString, PageElement, Tag
 
@@ -164,7 +165,7 @@ class Page:
         return posixpath.normpath(posixpath.join(posixpath.dirname(self._name), address))
 
     def _picture(self, element: Tag) -> str:
-        source = self._from_the_top(str(element["src"]))
+        source = self._from_the_top(unquote(str(element["src"]).partition("?")[0]))
         if not (self._html / source).is_file():
             raise self._cannot_set(f"the image {source}, which is not a file of the book")
         return f"#picture({quoted(source)}, {quoted(str(element.get('alt', '')))})\n"

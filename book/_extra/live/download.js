@@ -4,7 +4,8 @@ const failure = (file) => new Error(`${file.split("/").at(-1)} could not be down
 const added = new Map();
 
 export async function download(file) {
-  const response = await fetch(new URL(file, import.meta.url)).catch(() => null);
+  // The browser asks whether its copy is current, so that data of two builds are never mixed.
+  const response = await fetch(new URL(file, import.meta.url), { cache: "no-cache" }).catch(() => null);
   if (!response?.ok) throw failure(file);
   return response;
 }

@@ -1,4 +1,4 @@
-// A Gaussian surface, as in hopping/bricks/gaussian.py, with its peak and the peak's best distant rival.
+// A Gaussian surface, as in hopping/beyond/surfaces/gaussian.py, with its peak and the peak's best distant rival.
 
 import { BLUE, GREEN, GREY, ORANGE, circle, label, leap, line, prepare, range } from "./pen.js";
 import { generator } from "./random.js";

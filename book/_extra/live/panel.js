@@ -232,7 +232,7 @@ class Panel {
   }
 }
 
-export async function addPanel(place) {
+export async function start(place) {
   const { name, key, parameters, hint, plays } = JSON.parse(place.dataset.about);
   const figure = await import(`./figure-${name}.js`);
   const data = async (file = "widget.json") => (await download(`../results/${key}/${file}`)).json();

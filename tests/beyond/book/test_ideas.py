@@ -22,7 +22,7 @@ def test_the_ghost_parts_as_the_tangent_dynamics_say(page, site, flight, slant):
     page.goto(site + "play.html")
     disk, ghost = page.evaluate(
         """async ([flight, slant]) => {
-          const { bounce } = await import("./live/figure-collision.js");
+          const { bounce } = await live("figure-collision.js");
           return [0, 1e-7].map((error) => bounce(flight, slant, error));
         }""",
         [flight, slant],
@@ -57,7 +57,7 @@ def test_the_film_is_the_packages_gas_and_pile(page, site, html):
     page.goto(site + "play.html")
     frames = page.evaluate(
         """async ([data, steps]) => {
-          const film = new (await import("./live/figure-bricks.js")).Film(data);
+          const film = new (await live("figure-bricks.js")).Film(data);
           return Array.from({ length: steps }, () => {
             film.advance();
             return { heights: [...film.heights], shares: film.shares, logarithms: film.logarithms };
@@ -119,8 +119,8 @@ def test_the_rough_surface_jumps_as_the_packages_does(page, site, chi):
     page.goto(site + "play.html")
     rates, heights, peak, rival = page.evaluate(
         """async (chi) => {
-          const { Surface, farJumps } = await import("./live/figure-rough.js");
-          const { generator } = await import("./live/random.js");
+          const { Surface, farJumps } = await live("figure-rough.js");
+          const { generator } = await live("random.js");
           const rate = (_, seed) => farJumps(62, chi, 4000, seed).filter(Boolean).length / 4000;
           const rates = Array.from({ length: 16 }, rate);
           const { heights, peak, rival } = new Surface(62, chi, generator(1));
@@ -154,7 +154,7 @@ def test_the_chains_are_the_packages(page, site):
     histories = np.random.default_rng(1).integers(0, 7, (30, 20))
     found = page.evaluate(
         """async (histories) => {
-          const { bestChains } = await import("./live/figure-chains.js");
+          const { bestChains } = await live("figure-chains.js");
           return histories.map((lefts) => [1, 2, 3].map((k) => bestChains(lefts, 8, k).count));
         }""",
         histories.tolist(),
