@@ -2,8 +2,7 @@
 
 One chain covers as many as the tallest pile has bricks. For more, think of the chains as a flow through a
 network whose nodes are the collisions. The first chain through a collision earns 1, and any later one
-nothing. Each further chain is the best path through what the others leave, where it may also run backwards
-along one of them and so reroute it. That is the method of successive shortest paths for a cheapest flow.
+nothing.
 """
 
 from dataclasses import dataclass
@@ -21,7 +20,8 @@ from ...runs.execute import Execution
 from ...runs.replica import Arrays, Schedule
 from ..docstrings import shared_arguments
 from ..surfaces.roughness import HasSurface, Ring, Surface
-from .bottleneck import MOST_COLLISIONS, NarrowNetwork
+from .bottleneck import MOST_COLLISIONS, narrow_network
+from .network import Edges, Network
 
 _MOST_COLLISIONS = 3 * 10**6  # of a replica, whose graph then takes about 1 GB
 _WARMUP_FOR_EACH = 200  # collisions of a particle; only the gas must settle, since there is no vector
@@ -57,56 +57,19 @@ def _without_repeats(pairs: np.ndarray) -> np.ndarray:
     return pairs[(first != second) | (first == 0)]
 
 
-class _Network:
-    """Collision k is entered at node 2k − 1 and left at 2k. Node 0 is the source, and the last one the sink.
-
-    The first edges lead through the collisions, and the others between them. Each has a twin, backwards.
-    """
-
-    def __init__(self, pairs: np.ndarray) -> None:
-        from scipy.sparse import csr_array
-
-        latest, earlier, heights = _link(pairs)
-        self._collisions, self._sink = len(pairs), 2 * len(pairs) + 1
-        entries = np.arange(1, self._sink, 2)
-        is_new_pair = earlier[:, 0] != earlier[:, 1]
-        ends = np.unique(latest)
-        tails = np.concatenate([entries, 2 * earlier[:, 0], 2 * earlier[is_new_pair, 1], 2 * ends])
-        heads = np.concatenate([entries + 1, entries, entries[is_new_pair], np.full(len(ends), self._sink)])
-        self._flow = np.zeros(len(tails), int)
-        self._tails = np.concatenate([tails, heads]).astype(np.int32)
-        self._heads = np.concatenate([heads, tails]).astype(np.int32)
-        self._edge_numbers = csr_array((np.arange(len(self._tails)), (self._tails, self._heads)))
-        self._edge_numbers.sort_indices()  # or older SciPy sorts the copy's alone
-        self._graph = self._edge_numbers.astype(float)
-        # Dijkstra's method takes no negative cost. Measured from each node's least cost so far, none is.
-        on_entry_and_exit = np.column_stack([heights[1:] - 1, heights[1:]]).ravel()
-        self._potential = -np.concatenate([[0], on_entry_and_exit, [heights.max()]]).astype(float)
-
-    def _costs(self) -> np.ndarray:
-        passes = self._flow[: self._collisions]
-        forwards = np.zeros(len(self._flow))
-        forwards[: self._collisions] = np.where(passes == 0, -1, 0)
-        backwards = np.where(self._flow > 0, 0, np.inf)
-        backwards[: self._collisions] += np.where(passes == 1, 1, 0)
-        return np.concatenate([forwards, backwards])
-
-    def add_chain(self) -> int:
-        """Send one more chain through, and return its gain."""
-        from scipy.sparse.csgraph import dijkstra
-
-        costs = self._costs() + self._potential[self._tails] - self._potential[self._heads]
-        self._graph.data = costs[self._edge_numbers.data]
-        distances, previous = dijkstra(self._graph, indices=0, return_predecessors=True)
-        self._potential += distances
-
-        path = [self._sink]
-        while path[-1] != 0:
-            path.append(previous[path[-1]])
-        used = self._edge_numbers[np.array(path[1:]), np.array(path[:-1])]
-        is_backwards, edges = np.divmod(used, len(self._flow))
-        self._flow[edges] += np.where(is_backwards, -1, 1)
-        return round(-self._potential[self._sink])
+def _network(pairs: np.ndarray) -> Network:
+    """Collision k is entered at node 2k − 1 and left at 2k. The first edges lead through the collisions."""
+    latest, earlier, heights = _link(pairs)
+    sink = 2 * len(pairs) + 1
+    entries = np.arange(1, sink, 2)
+    is_new_pair = earlier[:, 0] != earlier[:, 1]
+    ends = np.unique(latest)
+    tails = np.concatenate([entries, 2 * earlier[:, 0], 2 * earlier[is_new_pair, 1], 2 * ends])
+    heads = np.concatenate([entries + 1, entries, entries[is_new_pair], np.full(len(ends), sink)])
+    earnings = (np.arange(len(tails)) < len(pairs)).astype(np.int8)
+    edges = Edges(tails, heads, np.array(np.inf), earnings)
+    on_entry_and_exit = np.column_stack([heights[1:] - 1, heights[1:]]).ravel()
+    return Network(edges, np.concatenate([[0], on_entry_and_exit, [heights.max()]]))
 
 
 def _checked_pairs(pairs: ArrayLike) -> np.ndarray:
@@ -134,7 +97,7 @@ def chain_cover(
         Whether a pair that collides again, before either has met another, counts again.
     bottlenecks : bool
         Whether at most four chains may share a disk, and three cross a collision. That is the sharper bound
-        for disks, and is far slower to find: it takes up to 10,000 collisions.
+        for disks, and takes up to 10⁵ collisions.
 
     Returns
     -------
@@ -153,7 +116,7 @@ def chain_cover(
     is_narrow = SWITCH("bottlenecks", bottlenecks)
     if is_narrow and len(collisions) > MOST_COLLISIONS:
         raise ParameterError(f"pairs must have at most {MOST_COLLISIONS:,} rows with bottlenecks=True")
-    network = NarrowNetwork(collisions) if is_narrow else _Network(collisions)
+    network = narrow_network(collisions, _link(collisions).heights) if is_narrow else _network(collisions)
     for chain in range(len(gains)):
         gains[chain] = network.add_chain()
         if not gains[chain]:
