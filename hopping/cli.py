@@ -1,6 +1,7 @@
 """The `hopping` command."""
 
 import argparse
+import gc
 import json
 import logging
 import signal
@@ -37,6 +38,7 @@ def _show_warning(message: Any, *_: Any, **__: Any) -> None:
 def main() -> None:
     # Run files are written atomically, so it is safe to die at once, even while compiling.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    gc.set_threshold(10**5)  # imports leave no garbage, and searching for it takes a fifth of their time
     stdout: Any = sys.stdout
     stdout.reconfigure(errors="backslashreplace")
     warnings.showwarning = _show_warning

@@ -17,8 +17,7 @@ from ..running.jobs import fingerprint
 from .archive import source_files
 from .facts import Facts
 
-# Sphinx keeps nearly all that it makes, so the search for garbage finds little and is made rarely.
-_JUPYTER_BOOK = "import gc, tools; gc.set_threshold(10**6); from jupyter_book.cli.main import main; main()"
+_JUPYTER_BOOK = "import tools; from jupyter_book.cli.main import main; main()"
 
 
 def _run_jupyter_book(source: Path) -> None:

@@ -4,9 +4,11 @@ import base64
 import contextlib
 import copy
 import os
+import threading
 import time
+from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, as_completed
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -36,7 +38,7 @@ class JobError(BuildError):
 
     def __init__(self, job: Job, cause: str, executed: Path) -> None:
         super().__init__(f"{job.notebook.name} failed: {cause}\nIt ran as far as {executed} shows.")
-        self.cause = cause
+        self.job, self.cause = job, cause
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,12 @@ def _execute(job: Job, working: Path, kernel: "Kernel") -> str:
     return ""
 
 
+def _new_kernel() -> contextlib.closing["Kernel"]:
+    from .kernel import Kernel  # slow to import, and results that exist do without
+
+    return contextlib.closing(Kernel())
+
+
 def is_done(job: Job, parent: Path) -> bool:
     return job.may_be_reused and folders.stamp_of(parent / job.name) == "done"
 
@@ -93,10 +101,8 @@ def run(job: Job, parent: Path, kernel: "Kernel | None" = None) -> Result:
     """Its results go into a folder in `parent`, unless they are there. By default it gets a new kernel."""
     folder = parent / job.name
     if not is_done(job, parent):
-        from .kernel import Kernel  # slow to import, and results that exist do without
-
         working = processes.scratch()
-        with contextlib.nullcontext(kernel) if kernel else contextlib.closing(Kernel()) as used:
+        with contextlib.nullcontext(kernel) if kernel else _new_kernel() as used:
             failure = _execute(job, working, used)
         folders.fill(folder, working, "failed" if failure else "done")
         processes.discard(working)
@@ -113,28 +119,51 @@ def run(job: Job, parent: Path, kernel: "Kernel | None" = None) -> Result:
     return Result(job, outcome, tested)
 
 
+def _work(waiting: deque[tuple[Job, Future[Result]]], parent: Path) -> None:
+    """Take jobs until there are none. The book's own notebooks share a kernel, to save its start."""
+    with contextlib.ExitStack() as opened:
+        shared = None
+        while True:
+            try:
+                job, answer = waiting.popleft()
+            except IndexError:
+                return
+            try:
+                if job.may_be_reused and not shared and not is_done(job, parent):
+                    shared = opened.enter_context(_new_kernel())
+                answer.set_result(run(job, parent, shared if job.may_be_reused else None))
+            except BaseException as error:
+                opened.close()  # it may have died
+                shared = None
+                answer.set_exception(error)
+
+
 def as_they_finish(jobs: list[Job], parent: Path) -> Iterator[tuple[str, Result | JobError]]:
     """Run jobs side by side, with a line of progress for each. Yields their names and what came of them."""
     distinct = {job.name: job for job in jobs}
-    waiting = {name for name, job in distinct.items() if not is_done(job, parent)}
-    # No `with`: a failure must not wait for the notebooks that are still running.
-    pool = ThreadPoolExecutor(_NOTEBOOKS_AT_ONCE)
-    names = {pool.submit(run, job, parent): name for name, job in distinct.items()}
-    for future in as_completed(names):
-        name, was_run = names[future], names[future] in waiting
-        waiting.discard(name)
+    unfinished = {name for name, job in distinct.items() if not is_done(job, parent)}
+    names = {Future[Result](): name for name in distinct}
+    waiting = deque(zip(distinct.values(), names, strict=True))
+    workers = [threading.Thread(target=_work, args=(waiting, parent)) for _ in range(_NOTEBOOKS_AT_ONCE)]
+    for worker in workers:
+        worker.start()
+    for answer in as_completed(names):
+        name, was_run = names[answer], names[answer] in unfinished
+        unfinished.discard(name)
         try:
-            result = future.result()
+            result = answer.result()
         except JobError as error:
             yield name, error
             continue
         if was_run:
-            left = f"{len(waiting)} of {len(distinct)} left"
+            left = f"{len(unfinished)} of {len(distinct)} left"
             print(f"{result.job.notebook.name:<24}{result.outcome.seconds:6.1f} s   {left}", flush=True)
             for text, kind in result.outcome.warnings.items():
                 if kind != "RunWarning":  # those are shown with the result
                     print(f"{result.job.notebook.name}: {kind}: {text}")
         yield name, result
+    for worker in workers:  # not after a failure, which must not wait for the other notebooks
+        worker.join()
 
 
 def run_all(jobs: list[Job], parent: Path) -> list[Result]:

@@ -3,7 +3,6 @@
 It may run one notebook after another. A file of settings in its private folder says that the next begins.
 """
 
-import gc
 import json
 import os
 import sys
@@ -60,7 +59,6 @@ def main(private: Path, parent: int) -> None:
     with open(os.devnull, "w") as nowhere:
         for stream in (sys.stdout, sys.stderr):
             os.dup2(nowhere.fileno(), stream.fileno())
-    gc.set_threshold(10**5)  # imports leave no garbage, and searching for it takes a fifth of their time
     for unused in ("debugpy", "jedi"):  # for a person at the keyboard; IPython does without
         sys.modules[unused] = None  # type: ignore[assignment]
     import matplotlib
