@@ -48,6 +48,8 @@ class Pane:
         self.widget.add_class("stale")
 
     def show(self, result: Result | BuildError) -> None:
+        if isinstance(result, JobError) and result.job.is_preview:
+            return  # it may only be too short, and the full run will tell
         if not isinstance(result, Result):
             return self.refuse(result)
         job, kinds = result.job, {name: each.kind for name, each in result.job.notebook.parameters.items()}

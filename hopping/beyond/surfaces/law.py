@@ -137,11 +137,12 @@ class Law:
         slope, drift = self.slopes(quantity)
         return slope + allowance(drift.value, quantity.value)
 
-    def _each(self, statistic: Callable[..., Any], *names: str) -> Estimate:
+    def _each(self, statistic: Callable[..., Any], *names: str, sizes: slice = slice(None)) -> Estimate:
         if any(name not in arrays for _, arrays in self._runs for name in names):
             raise ParameterError("rivals must be True in every run, for the factors of the law")
+        runs = self._runs[sizes]
         return Estimate.stack(
-            [each.jackknife(statistic, *(arrays[name] for name in names)) for each, arrays in self._runs]
+            [each.jackknife(statistic, *(arrays[x] for x in names)) for each, arrays in runs]
         )
 
     @property
@@ -175,7 +176,8 @@ class Law:
         last = min(last, len(GAP_EDGES) - 2)  # the last bin has no upper edge
         near = slice(last + 1)
         for _, arrays in self._runs:
-            if np.count_nonzero(arrays["gaps"][:, 0, near].sum(axis=1)) < 2:
+            tied_and_closed = arrays["gaps"][:, :2, near].sum(axis=2)
+            if np.count_nonzero(tied_and_closed, axis=0).min() < 2:  # replicas; the jackknife leaves one out
                 raise ShortRunError("the run is too short: it has too few near ties")
 
         def of_sums(gaps: np.ndarray, *others: np.ndarray) -> float:
@@ -209,7 +211,7 @@ class Law:
             _, exponent = fit_exponent(power_of(np.array(HARMONICS)), power)
             return (exponent - 1) / 2
 
-        return self._each(chi, "harmonics")[-1]
+        return self._each(chi, "harmonics", sizes=slice(-1, None))[0]
 
     def __repr__(self) -> str:
         rows = [("β", self.beta), ("χ", self.chi), ("β − 1 − χ", self.excess)]
