@@ -7,6 +7,7 @@ import pytest
 from conftest import HOPPING, command, command_json
 
 import hopping
+from hopping import cli
 
 pytestmark = pytest.mark.slow
 
@@ -53,9 +54,15 @@ def test_bricks_and_omega():
     ],
 )
 def test_bad_input_names_the_parameter(line, name):
-    done = command(line)
+    arguments = cli._parser().parse_args(line.split())
+    with pytest.raises(hopping.ParameterError, match=rf"\A{name} must be.*\Z"):
+        arguments.run(arguments)
+
+
+def test_a_refusal_is_one_line_and_a_status():
+    done = command("disks --d -1e3")
     assert done.returncode == 2
-    assert done.stderr.startswith(f"hopping: error: {name} must be") and done.stderr.count("\n") == 1
+    assert done.stderr.startswith("hopping: error: d must be") and done.stderr.count("\n") == 1
 
 
 def test_a_long_default_warmup_is_announced_and_a_short_one_marked():

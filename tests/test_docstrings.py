@@ -28,7 +28,7 @@ def public_names():
     for module in (plotting, report):
         own = {name: x for name, x in vars(module).items() if getattr(x, "__module__", "") == module.__name__}
         things |= {f"{module.__name__}.{name}": x for name, x in own.items() if not name.startswith("_")}
-    del things["hopping.report.hand_over"]  # for the build
+    del things["hopping.report.hand_over"], things["hopping.report.log_in"]  # for the build
     for name, thing in things.items():
         if callable(thing):
             yield name

@@ -3,6 +3,7 @@
 import ast
 import os
 import re
+import subprocess
 import sys
 import time
 import tomllib
@@ -18,25 +19,22 @@ from hopping.runs.execute import rounds_needed, worker_count
 
 
 @pytest.mark.slow
-def test_compiled_code_of_another_signature_is_a_miss(tmp_path):
-    environment = os.environ | {"HOPPING_CACHE": str(tmp_path)}
-    line = "bricks --n 9 --drops 1000 --no-store"
-    expected = command_json(line, env=environment)
-    command_json("disks --n 9 --collisions 100 --no-store", env=environment)
-    stranger, own = (list(tmp_path.rglob(pattern)) for pattern in ("*log_norm*.nbc", "*drops.rain*.nbc"))
-    assert own
-    for path in own:
-        path.write_bytes(stranger[0].read_bytes())
-    assert command_json(line, env=environment) == expected
-
-
-@pytest.mark.slow
-def test_processes_that_start_together_compile_each_kernel_once(tmp_path):
-    environment = os.environ | {"HOPPING_CACHE": str(tmp_path), "NUMBA_DEBUG_CACHE": "1"}
+def test_each_kernel_is_compiled_once_and_again_if_it_is_damaged_or_anothers(tmp_path):
+    environment, line = os.environ | {"HOPPING_CACHE": str(tmp_path)}, "bricks --n 9 --drops 1000 --no-store"
+    talkative = environment | {"NUMBA_DEBUG_CACHE": "1"}
     with ThreadPoolExecutor(2) as pool:
-        both = list(pool.map(lambda _: command("bricks --drops 100 --no-store", env=environment), range(2)))
-    saved = [line for done in both for line in done.stdout.splitlines() if "data saved" in line]
+        both = list(pool.map(lambda _: command(line, env=talkative), range(2)))
+    saved = [text for done in both for text in done.stdout.splitlines() if "data saved" in text]
     assert saved and len(saved) == len(set(saved))
+
+    expected = command_json(line, env=environment)
+    another_kernel = [sys.executable, "-c", "import hopping; hopping.classify([0, 1], [1, 2], 5)"]
+    subprocess.run(another_kernel, env=environment, check=True)
+    (stranger,), (own,) = (tmp_path.rglob(pattern) for pattern in ("*_classify*.nbc", "*drops.rain*.nbc"))
+    sound = own.read_bytes()
+    for wrong in (stranger.read_bytes(), sound[:1000] + bytes(500) + sound[1500:]):
+        own.write_bytes(wrong)
+        assert command_json(line, env=environment) == expected and own.read_bytes() != wrong
 
 
 def test_kernels_that_have_long_been_idle_are_removed(tmp_path):
@@ -75,17 +73,6 @@ def test_what_we_import_we_declare():
     providers = packages_distributions()
     foreign = imported - ours - sys.stdlib_module_names
     assert [name for name in foreign if not declared & set(map(canonical, providers.get(name, [name])))] == []
-
-
-@pytest.mark.slow
-def test_a_damaged_kernel_is_compiled_again(tmp_path):
-    environment, line = os.environ | {"HOPPING_CACHE": str(tmp_path)}, "bricks --n 9 --drops 1000 --no-store"
-    expected = command_json(line, env=environment)
-    sound = {path: path.read_bytes() for path in tmp_path.rglob("*drops.rain*.nbc")}
-    for path, content in sound.items():
-        path.write_bytes(content[:1000] + bytes(500) + content[1500:])
-    assert sound and command_json(line, env=environment) == expected
-    assert not any(bytes(500) == path.read_bytes()[1000:1500] for path in sound)
 
 
 def test_a_kernels_formula_can_be_called_from_python():

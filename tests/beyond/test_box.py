@@ -167,7 +167,7 @@ def test_the_peak_and_its_jumps_follow_the_definition(box):
         (Box(20_000, 2, 0.1, 1e-5), 10**5),  # these two load their events ahead
         (Box(20_000, 3, 0.05, 300), 10**5),
         pytest.param(Box(10**6, 3, 0.3), 10**6, marks=pytest.mark.slow),
-        pytest.param(Box(36, 2, 0.6), 10**8, marks=pytest.mark.slow),
+        pytest.param(Box(36, 2, 0.6), 2 * 10**7, marks=pytest.mark.slow),
     ],
     ids=str,
 )

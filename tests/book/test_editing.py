@@ -38,7 +38,7 @@ def test_a_notebook_of_ones_own(project):
 
 def test_the_readers_settings_do_not_reach_a_figure(project, tmp_path):
     def picture(build, **settings):
-        done = tools(project, "figure", "--fig=fig04", f"--build={tmp_path / build}", **settings)
+        done = tools(project, "figure", "--fig=fig01", f"--build={tmp_path / build}", **settings)
         assert done.returncode == 0, done.stderr
         return next((tmp_path / build).glob("figures/*/figure.svg")).read_bytes()
 
@@ -123,14 +123,13 @@ def test_a_moved_checkout_renews_its_environment(project):
 
 
 def test_a_harmless_warning_is_passed_on_and_another_fails(project):
-    define = (
-        "import warnings\\nclass VersionMismatchWarning(Warning): pass\\nwarnings.warn('odd', {})\\nrng = np"
-    )
-    path = edit(project, "fig04", "rng = np", define.format("VersionMismatchWarning"))
-    done = tools(project, "figure", "--fig=fig04")
+    define = "import warnings\\nclass VersionMismatchWarning(Warning): pass\\nwarnings.warn('odd', {})\\n"
+    define += "channel = hopping"
+    path = edit(project, "fig01", "channel = hopping", define.format("VersionMismatchWarning"))
+    done = tools(project, "figure", "--fig=fig01")
     assert done.returncode == 0 and "VersionMismatchWarning: odd" in done.stdout
     path.write_text(path.read_text().replace("'odd', VersionMismatchWarning", "'odd', RuntimeWarning"))
-    assert "it gave a warning: RuntimeWarning: odd" in tools(project, "figure", "--fig=fig04").stderr
+    assert "it gave a warning: RuntimeWarning: odd" in tools(project, "figure", "--fig=fig01").stderr
 
 
 def test_a_pause_while_a_legend_is_placed_fails_nothing(project):
@@ -141,10 +140,10 @@ def test_a_pause_while_a_legend_is_placed_fails_nothing(project):
         "plt.plot([0, 1], label='line')",
         "plt.legend().get_window_extent()",
         "assert next(minutes) > 0, 'the legend has not read the clock'",
-        "rng = np",
+        "channel = hopping",
     )
-    edit(project, "fig04", "rng = np", "\\n".join(lines))
-    done = tools(project, "figure", "--fig=fig04")
+    edit(project, "fig01", "channel = hopping", "\\n".join(lines))
+    done = tools(project, "figure", "--fig=fig01")
     assert done.returncode == 0, done.stderr
 
 
@@ -196,7 +195,7 @@ def test_ctrl_c_leaves_no_process(project, blow, is_read):
 
 def test_a_syntax_error_in_the_package_is_shown_with_its_line(project):
     (project / "hopping" / "plotting.py").write_text("import math\ndef broken(:\n")
-    assert "plotting.py, line 2" in tools(project, "figure", "--fig=fig04").stderr
+    assert "plotting.py, line 2" in tools(project, "figure", "--fig=fig01").stderr
 
 
 def test_a_build_folder_with_braces(project):
@@ -222,7 +221,7 @@ def test_a_kernel_ends_with_a_build_that_is_killed(project):
 
 def test_a_reworded_docstring_reruns_nothing_and_changed_code_does(project):
     def is_run(**settings):
-        done = tools(project, "figure", "--fig=fig04", **settings)
+        done = tools(project, "figure", "--fig=fig01", **settings)
         assert done.returncode == 0, done.stderr
         return "of 1 left" in done.stdout
 

@@ -116,7 +116,7 @@ def test_a_setting_that_is_meant_for_another_target_is_named(tmp_path):
 def test_a_long_temporary_folder_in_japanese(tmp_path, monkeypatch):
     (folder := tmp_path / ("一時" * 15)).mkdir()
     monkeypatch.setenv("TMPDIR", str(folder))
-    assert files(make("figure", "FIG=fig04", f"BUILD={tmp_path / 'build'}"))
+    assert files(make("figure", "FIG=fig01", f"BUILD={tmp_path / 'build'}"))
 
 
 @pytest.mark.parametrize("blow", [signal.SIGTERM, signal.SIGKILL])

@@ -37,7 +37,7 @@ def wait_for(box, status):
 
 
 @pytest.mark.parametrize("key", of_the_paper())
-def test_each_starts_still_runs_by_keyboard_and_goes_back(page, visit, key):
+def test_each_starts_still_runs_by_keyboard_goes_back_and_has_both_ends(page, visit, key):
     fetched = []
     page.on("request", lambda request: fetched.append(request.url))
     box = visit(key)
@@ -57,11 +57,10 @@ def test_each_starts_still_runs_by_keyboard_and_goes_back(page, visit, key):
     expect(box.locator(".command")).to_contain_text(f'make figure FIG={key} PARAMS="')
     box.get_by_role("button", name="Back to the still figure").press("Enter")
     assert slider.input_value() == first and not box.locator(".stage").is_visible()
+    require_an_answer_at_both_ends_of_every_slider(box)
 
 
-@pytest.mark.parametrize("key", of_the_paper())
-def test_both_ends_of_every_slider_are_answered(visit, key):
-    box = visit(key)
+def require_an_answer_at_both_ends_of_every_slider(box):
     box.get_by_text("More parameters").evaluate_all("all => all.forEach((each) => each.click())")
     for end in ("Home", "End"):
         for slider in box.locator("input[type=range]").all():
@@ -101,13 +100,15 @@ def test_a_shortened_list_keeps_its_sliders_and_goes_back_whole(page, visit):
     assert box.locator("label:has([name^=sizes])").all_inner_texts() == ["N = 25", "N = 50", "N = 75"]
 
 
-@pytest.mark.parametrize("key", ["fig02", "fig07", "fig11", "fig12"])
-def test_on_a_laptop_picture_controls_and_number_are_in_view_and_it_prints_its_still(page, visit, key):
-    page.set_viewport_size({"width": 1280, "height": 800})
+@pytest.mark.parametrize(("key", "height"), [("fig02", 800), ("fig07", 640), ("fig11", 640), ("fig12", 640)])
+def test_on_a_laptop_picture_controls_and_number_are_in_view_and_it_prints_its_still(
+    page, visit, key, height
+):
+    page.set_viewport_size({"width": 1366, "height": height})
     box = visit(key, f"?{key}.n=10")
     wait_for(box, HAS_A_RESULT)
     picture, number = box.locator(".stage").bounding_box(), box.get_by_role("status").bounding_box()
-    assert number["y"] + number["height"] - picture["y"] <= 800 - 48  # below the theme's header
+    assert number["y"] + number["height"] - picture["y"] <= height - 48  # below the theme's header
     page.evaluate("document.documentElement.dataset.theme = 'dark'")
     page.emulate_media(media="print")
     assert box.locator("img.only-light").is_visible() and box.locator("figcaption").is_visible()

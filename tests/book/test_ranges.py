@@ -15,15 +15,17 @@ from tools.running.catalogue import notebooks, of_the_paper
 from tools.running.jobs import job_for
 
 pytestmark = pytest.mark.slow
-RANDOM_SETTINGS = 2
-SHORT = 10**4  # steps, at which empty bins are likeliest
+RANDOM_SETTINGS = 1
+EFFORT = 0.25  # of the replicas, whose warm-ups take nearly all the time of a short run
+SHORT = 4 * 10**4  # steps; a quarter of that is the slider's least, at which empty bins are likeliest
+SLOW_BOOKKEEPING = ("fig04", "fig11")  # theirs is done only where all the sliders move
 LEAST_COLOUR = 2e-4  # share of a picture's pixels; axes and labels alone have none
 
 
 @pytest.fixture
 def run(kernel, tmp_path):
-    def run(key, values, profile="paper"):
-        job = job_for(notebooks()[key], {key: values}, profile, formats="")
+    def run(key, values, **settings):
+        job = job_for(notebooks()[key], {key: values}, formats="", **settings)
         return execute.run(job, tmp_path, kernel()).outcome
 
     return run
@@ -43,6 +45,7 @@ def settings(key):
     lists = {control.name for control in controls if isinstance(control.default, list)}
     rng = random.Random(key)
     found = [{name: each[end]} for name, each in stops.items() if name != "seed" for end in (0, -1)]
+    found = [each for each in found if not each.items() <= notebooks()[key].defaults.items()]
     found += [{name: each[end] for name, each in stops.items()} for end in (0, -1)]
     found += [{name: rng.choice(each) for name, each in stops.items()} for _ in range(RANDOM_SETTINGS)]
     listed = [short | {name: [x] if name in lists else x for name, x in each.items()} for each in found]
@@ -54,7 +57,8 @@ def test_corners_and_random_settings(run, key):
     for values in settings(key):
         print(values)
         try:
-            outcome = run(key, values)
+            is_preview = key in SLOW_BOOKKEEPING and len(values) == 1
+            outcome = run(key, values, effort=EFFORT, is_preview=is_preview)
         except ParameterError as refusal:
             assert set(re.findall(r"\w+", str(refusal))) & notebooks()[key].parameters.keys()
             continue

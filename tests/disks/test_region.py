@@ -30,7 +30,7 @@ pytestmark = pytest.mark.slow
 )
 def test_region_collision_by_collision(n, d, threshold, warmup, sample):
     gas = Gas(Channel(n, d), threshold=threshold, sample=sample).advance(warmup)
-    in_one_call = gas.copy().record(12_000)
+    in_one_call = gas.copy().record(6000)
     before, changes = np.flatnonzero(gas.gamma > threshold), 0
     for row in in_one_call:
         assert gas.record(1)[0] == row

@@ -163,6 +163,15 @@ def test_the_chains_are_the_packages(page, site):
         assert counts == np.cumsum(hopping.chain_cover(np.column_stack([lefts, lefts + 1]), 3)).tolist()
 
 
+def test_on_a_small_laptop_the_chains_answer_is_in_view_with_their_picture(page, site):
+    page.set_viewport_size({"width": 1366, "height": 640})
+    page.goto(site + "chains.html")
+    page.get_by_role("switch", name="Let me try").click()
+    place = page.locator(".moving:has(.spot)")
+    picture, answer = place.locator(".stage").bounding_box(), place.get_by_role("status").bounding_box()
+    assert answer["y"] + answer["height"] - picture["y"] <= 640 - 48  # below the theme's header
+
+
 def test_the_reader_cannot_beat_the_best_chain(page, site, html):
     page.goto(site + "chains.html")
     page.locator("#idea4").get_by_role("switch").press("Space")
