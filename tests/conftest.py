@@ -34,6 +34,12 @@ IMPORT_LIVE = """window.live = (file) =>
 collect_ignore = [] if HAS_BEYOND else ["beyond"]
 
 
+@pytest.fixture(scope="session", autouse=True)
+def shared_folder(tmp_path_factory):
+    base = tmp_path_factory.getbasetemp()
+    os.environ["TESTS_SHARE"] = str(base.parent if "PYTEST_XDIST_WORKER" in os.environ else base)
+
+
 @pytest.fixture(autouse=True)
 def private_store(tmp_path, monkeypatch):
     monkeypatch.setenv("HOPPING_STORE", str(tmp_path / "store"))
@@ -74,8 +80,15 @@ def make(*arguments):
 
 @cache
 def quick_site(edition):
-    done = make(edition, "PROFILE=quick", f"BUILD={BUILD}")  # a second worker waits for the first
-    assert done.returncode == 0, done.stdout + done.stderr
+    """Made once in each run. The short site comes first, so that its tests need not wait for the book."""
+    if edition == "book":
+        quick_site("paper")
+
+    def build(_):
+        done = make(edition, "PROFILE=quick", f"BUILD={BUILD}")
+        assert done.returncode == 0, done.stdout + done.stderr
+
+    made_once(edition, build)
     return site_folder(BUILD, edition)
 
 
@@ -104,13 +117,13 @@ def project(tmp_path):
     return copy_project(tmp_path)
 
 
-def made_once(tmp_path_factory, fill):
+def made_once(name, fill):
     """A folder that the first worker to need it fills, for all the tests of this run."""
-    base = tmp_path_factory.getbasetemp()
-    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / fill.__name__
+    folder = Path(os.environ["TESTS_SHARE"], name)
     with FileLock(f"{folder}.lock"):
         if not (folder / "done").exists():
             shutil.rmtree(folder, ignore_errors=True)
+            folder.mkdir()
             fill(folder)
             (folder / "done").touch()
     return folder

@@ -78,9 +78,9 @@ def change_everything(folder):
 
 
 @pytest.fixture
-def theirs(tmp_path_factory):
+def theirs():
     """The site of a copy with all those changes."""
-    return made_once(tmp_path_factory, change_everything) / "copy" / "_build" / "paper"
+    return made_once("authors", change_everything) / "copy" / "_build" / "paper"
 
 
 def test_the_manuals_example_as_it_is_written(theirs):

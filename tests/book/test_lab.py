@@ -34,6 +34,9 @@ def lab(browser, tmp_path_factory):
     names = ("_CONFIG", "_RUNTIME", "LAB_WORKSPACES", "LAB_SETTINGS")
     private = {f"JUPYTER{name}_DIR": str(folder / name) for name in names}
     project = copy_project(folder)
+    for result in ROOT.glob("_build/results/[ft]*"):  # as after `make paper`; one is left for the explorer
+        if not result.name.startswith("fig04"):
+            shutil.copytree(result, folder / "build" / "results" / result.name)
     line = [sys.executable, "-m", "tools", "lab", f"--build={folder / 'build'}", f"--lab-options={options}"]
     private |= {"PYTHONPATH": str(project), "HOPPING_STORE": str(ROOT / "_build" / "runs")}
     with subprocess.Popen(

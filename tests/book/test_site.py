@@ -76,7 +76,8 @@ BLANK_IN_PRINT = """all => all.filter((figure) => figure.querySelector("img") &&
 @pytest.mark.parametrize("edition", EDITIONS)
 def test_every_page(page, site, html, edition):
     names = [f"{path.stem}.html" for path in Edition(edition).pages]
-    names += [f"notebooks/{notebook.name}.html" for notebook in Edition(edition).notebooks.values()]
+    notebooks = [f"notebooks/{notebook.name}.html" for notebook in Edition(edition).notebooks.values()]
+    names += notebooks if edition == EDITIONS[-1] else notebooks[:1]  # the whole book has the same ones
     found = {}
     for name in names:
         page.goto(site + name)

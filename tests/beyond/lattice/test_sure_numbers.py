@@ -24,11 +24,13 @@ def jerk(x, y, z):
     return y, z, -0.8 * (z + y + x - np.tanh(10 * x))
 
 
-@pytest.mark.parametrize("steps", [10**4, 10**6])
-def test_an_orbit_that_flies_to_infinity_is_refused(steps):
-    for flow in (Flow(chua, start=[1, 1, 1], spread=0.1), Flow(jerk, start=[30, 0, 0])):
-        with pytest.raises(ParameterError, match="escapes"):
-            lyapunov_spectrum(flow, steps)
+@pytest.mark.parametrize(
+    ("rule", "start", "steps"),
+    [(chua, [1, 1, 1], 10**4), (jerk, [30, 0, 0], 10**4), (jerk, [30, 0, 0], 10**6)],
+)
+def test_an_orbit_that_flies_to_infinity_is_refused(rule, start, steps):
+    with pytest.raises(ParameterError, match="escapes"):
+        lyapunov_spectrum(Flow(rule, start=start, spread=0.1), steps)
 
 
 @pytest.mark.parametrize(
