@@ -60,7 +60,15 @@
 
   // Without its layout a formula needs signs for its powers, indices and fractions.
   function writeOutFormulas(page) {
-    const SIGNS = { msup: ["^"], msub: ["_"], msubsup: ["_", "^"], mfrac: ["/"], msqrt: [] };
+    const SIGNS = {
+      msup: "^",
+      msub: "_",
+      msubsup: "_^",
+      munder: "_",
+      munderover: "_^",
+      mfrac: "/",
+      msqrt: "",
+    };
     const grouped = ({ textContent }) => ([...textContent].length > 1 ? `(${textContent})` : textContent);
     for (const part of [...page.querySelectorAll(Object.keys(SIGNS).join())].reverse()) {
       const [first, ...others] = part.children;
