@@ -181,6 +181,10 @@ def test_run_all_ends_on_the_figure_and_the_chapter_opens(lab, html):
     page.get_by_role("tab", name="explorer.ipynb").click()
 
 
+def test_a_picture_with_no_length_to_cut_does_not_wait_for_its_bookkeeping():
+    assert [job.is_preview for job in ladder(notebooks()["fig11"], {})] == [True, False]
+
+
 def test_the_first_run_has_few_replicas_and_the_last_is_the_notebooks_own():
     notebook, shown, runner = notebooks()["table1"], queue.SimpleQueue(), Runner()
     runner.want([(job, shown.put) for job in ladder(notebook, {"sizes": [12], "collisions": 10**6})])

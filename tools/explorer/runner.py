@@ -49,6 +49,8 @@ def ladder(notebook: Notebook, values: dict[str, Any]) -> list[Job]:
     rungs = [values]
     while (shorter := _shorter(notebook, rungs[0])) != rungs[0]:
         rungs.insert(0, shorter)
+    if len(rungs) == 1 and notebook.sources("bookkeeping"):  # for which the picture need not wait
+        rungs.insert(0, dict(values))
     jobs: list[Job] = []
     for rung in rungs:
         is_preview = rung is not values
