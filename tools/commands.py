@@ -69,9 +69,8 @@ def book(args: argparse.Namespace) -> None:
     print(*evidence.verdicts(facts.card), sep="\n")
     os.utime(site)  # by which `make serve` knows the latest
     print(f"The {edition.name} is {'in' if rebuilt else 'up to date in'} {site}; `make serve` shows it.")
-    problems = evidence.of_results(results) + evidence.of_the_text(
-        facts.card, left_out_readings(site), strict
-    )
+    problems = evidence.of_results(results)
+    problems += evidence.of_the_text(facts.card, left_out_readings(site), strict)
     if keys := facts.unpublished if strict else facts.unexplained:
         problems.append(f"the numbers of {', '.join(keys)} are not the published ones; see `make verify`")
     if kernels.problem:

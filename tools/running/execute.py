@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, as_completed
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -119,7 +120,7 @@ def run(job: Job, parent: Path, kernel: "Kernel | None" = None) -> Result:
     return Result(job, outcome, tested)
 
 
-def _work(waiting: deque[tuple[Job, Future[Result]]], parent: Path) -> None:
+def _work(waiting: deque[tuple[Job, Future[Result]]], unfinished: set[str], parent: Path) -> None:
     """Take jobs until there are none. The book's own notebooks share a kernel, to save its start."""
     with contextlib.ExitStack() as opened:
         shared = None
@@ -129,7 +130,7 @@ def _work(waiting: deque[tuple[Job, Future[Result]]], parent: Path) -> None:
             except IndexError:
                 return
             try:
-                if job.may_be_reused and not shared and not is_done(job, parent):
+                if job.may_be_reused and not shared and job.name in unfinished:
                     shared = opened.enter_context(_new_kernel())
                 answer.set_result(run(job, parent, shared if job.may_be_reused else None))
             except BaseException as error:
@@ -144,7 +145,8 @@ def as_they_finish(jobs: list[Job], parent: Path) -> Iterator[tuple[str, Result 
     unfinished = {name for name, job in distinct.items() if not is_done(job, parent)}
     names = {Future[Result](): name for name in distinct}
     waiting = deque(zip(distinct.values(), names, strict=True))
-    workers = [threading.Thread(target=_work, args=(waiting, parent)) for _ in range(_NOTEBOOKS_AT_ONCE)]
+    work = partial(_work, waiting, unfinished, parent)
+    workers = [threading.Thread(target=work) for _ in range(_NOTEBOOKS_AT_ONCE)]
     for worker in workers:
         worker.start()
     for answer in as_completed(names):
