@@ -75,9 +75,12 @@ def test_every_snippet_runs(html, source):
 
 def roughest_result(notebook, given, folder, kernel):
     """A run that we have cut short may fail where the reader's does not, so a longer one then decides."""
-    for profile, effort in (("quick", 0.25), ("quick", 1)):
-        with contextlib.suppress(JobError):
-            return run(job_for(notebook, given, profile, formats="", effort=effort), folder, kernel)
+    with contextlib.suppress(JobError):
+        return run(job_for(notebook, given, "quick", formats="", effort=0.25), folder, kernel)
+    try:
+        return run(job_for(notebook, given, "quick", formats=""), folder, kernel)
+    except JobError as error:
+        assert "has not settled" in error.cause
     return run(job_for(notebook, given, formats=""), folder, kernel)
 
 

@@ -9,7 +9,7 @@ from tools.running.execute import run
 from tools.running.jobs import job_for
 
 LATER = [notebook for notebook in notebooks().values() if not notebook.is_of_the_paper]
-# These sliders' upper ends are jobs of minutes. The limits accept them, but they are not run here.
+# These sliders' upper ends are long jobs. The limits accept them, but they are not run here.
 TOO_LONG = {
     "plain": "n",
     "q1": "h",

@@ -25,12 +25,16 @@ def jerk(x, y, z):
 
 
 @pytest.mark.parametrize(
-    ("rule", "start", "steps"),
-    [(chua, [1, 1, 1], 10**4), (jerk, [30, 0, 0], 10**4), (jerk, [30, 0, 0], 10**6)],
+    ("rule", "options", "steps"),
+    [
+        (chua, {"start": [1, 1, 1], "spread": 0.1}, 10**4),
+        (jerk, {"start": [30, 0, 0]}, 10**4),
+        (jerk, {"start": [30, 0, 0]}, 10**6),
+    ],
 )
-def test_an_orbit_that_flies_to_infinity_is_refused(rule, start, steps):
+def test_an_orbit_that_flies_to_infinity_is_refused(rule, options, steps):
     with pytest.raises(ParameterError, match="escapes"):
-        lyapunov_spectrum(Flow(rule, start=start, spread=0.1), steps)
+        lyapunov_spectrum(Flow(rule, **options), steps)
 
 
 @pytest.mark.parametrize(
