@@ -18,6 +18,8 @@ from readers import REPORT, replace, write_notebook
 import hopping
 from tools.explorer.runner import Runner, ladder
 from tools.running.catalogue import notebooks, of_the_paper
+from tools.running.jobs import job_for
+from tools.running.notebook import Notebook
 
 pytestmark = pytest.mark.slow
 WIDTH, HEIGHT = 1366, 768
@@ -112,7 +114,7 @@ def test_a_move_is_refined_saved_refused_and_reset(lab):
     type_value(page, "sizes", "[10, 20]")
     expect(page.locator(".command")).to_contain_text("sizes=[10, 20]", timeout=PATIENCE)
     page.locator(".parameter-sizes .noUi-handle").first.press("ArrowRight")
-    expect(page.locator(".command")).to_contain_text(re.compile(r"sizes=\[(?!10)\d+, 20\]"), timeout=PATIENCE)
+    expect(page.locator(".command")).to_contain_text("sizes=[11, 20]", timeout=PATIENCE)
 
     type_value(page, "d", "-1")
     expect(page.locator(".yours [role=alert]")).to_contain_text("d must be")
@@ -183,6 +185,21 @@ def test_run_all_ends_on_the_figure_and_the_chapter_opens(lab, html):
 
 def test_a_picture_with_no_length_to_cut_does_not_wait_for_its_bookkeeping():
     assert [job.is_preview for job in ladder(notebooks()["fig11"], {})] == [True, False]
+
+
+def test_a_kernel_that_answers_no_interrupt_is_replaced(tmp_path):
+    os.mkfifo(pipe := tmp_path / "started")
+    deaf = "import signal, time\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
+    deaf += f"open({str(pipe)!r}, 'w').close()\ntime.sleep(999)"
+    stuck = job_for(Notebook(write_notebook(tmp_path, "deaf", deaf), "deaf"), {}, formats="")
+    shown, runner = queue.SimpleQueue(), Runner()
+    try:
+        runner.want([(stuck, shown.put)])
+        pipe.read_text()
+        runner.want([(job_for(notebooks()["fig01"], {}, formats=""), shown.put)])
+        assert shown.get(timeout=PATIENCE / 1000).outcome.figures
+    finally:
+        runner.close()
 
 
 def test_the_first_run_has_few_replicas_and_the_last_is_the_notebooks_own():

@@ -21,6 +21,7 @@ Request = tuple[Job, Callable[[Result | BuildError], None]]  # a job, and what t
 
 _FIRST_EFFORT = 0.25  # each replica needs a warm-up, which on a large ring is most of the wait
 _SECONDS_BETWEEN_LOOKS, _SECONDS_TO_STOP = 0.02, 0.3
+_MOST_INTERRUPTS = 15  # a kernel that has not answered so many may never, and a new one starts as quickly
 # What the first picture would otherwise wait for, and what an interruption could leave half imported.
 _WARM_UP = """
 import hopping, hopping.report, scipy.optimize, scipy.special
@@ -89,22 +90,30 @@ class Runner:
             self._worker.submit(self._kernel.close).result()
             self._worker.shutdown()
 
-    def _run(self, job: Job, parent: Any) -> Result | BuildError:
+    def _renew_if_dead(self) -> None:
         if not self._kernel.is_alive():
             self._kernel.close()
             self._start_kernel()
+
+    def _run(self, job: Job, parent: Any) -> Result | BuildError:
         try:
             return run(job, parent, self._kernel)
         except BuildError as error:
             return error
 
     def _carry_out(self, job: Job, show: Callable[[Result | BuildError], None]) -> None:
-        parent = processes.scratch()
+        self._worker.submit(self._renew_if_dead).result()  # first, so that no interrupt reaches its warm-up
+        parent, interrupts = processes.scratch(), 0
         running = self._worker.submit(self._run, job, parent)
         while wait([running], _SECONDS_BETWEEN_LOOKS).not_done:
-            if not self._requests.empty():  # again and again, since a kernel ignores it between two cells
+            if self._requests.empty():
+                continue
+            if interrupts < _MOST_INTERRUPTS:  # again and again, since a kernel ignores it between two cells
                 self._kernel.interrupt_kernel()
-                wait([running], _SECONDS_TO_STOP)
+            else:
+                self._kernel.kill()
+            interrupts += 1
+            wait([running], _SECONDS_TO_STOP)
         if self._requests.empty():
             show(running.result())
         processes.discard(parent)

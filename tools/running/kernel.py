@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import papermill
+import psutil
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import KernelManager
 from nbclient.exceptions import DeadKernelError
@@ -76,6 +77,13 @@ class Kernel(KernelManager):
         client = super().client(**options)
         self._clients.callback(client.stop_channels)  # papermill leaves that to the kernel's owner
         return client
+
+    def kill(self) -> None:
+        """From any thread. A notebook that is running on it then fails."""
+        if pid := getattr(self.provisioner, "pid", None):
+            processes.kill_descendants(pid)
+            with contextlib.suppress(psutil.Error):
+                psutil.Process(pid).kill()
 
     def close(self) -> None:
         if pid := getattr(self.provisioner, "pid", None):
